@@ -1,0 +1,48 @@
+"""The Euler equations in 1-D and 2-D with adaptive artificial anti-diffusion, as Taichi kernels."""
+
+import os
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Left alone, Taichi prints a banner on import and posts a version check on start.
+os.environ.setdefault("TI_SKIP_VERSION_CHECK", "ON")
+os.environ.setdefault("ENABLE_TAICHI_HEADER_PRINT", "0")
+
+if TYPE_CHECKING:
+    from .boundaries import Fixed as Fixed
+    from .boundaries import Prescribed as Prescribed
+    from .errors import BackendError as BackendError
+    from .errors import Error as Error
+    from .errors import InputError as InputError
+    from .errors import RunError as RunError
+    from .scene import Scene as Scene
+    from .scene import View as View
+    from .simulation import Simulation as Simulation
+    from .state import State as State
+
+# Imported on first use, so that `aaad --help` and reading a snapshot never wait for Taichi.
+_HOMES = {
+    "Fixed": "boundaries",
+    "Prescribed": "boundaries",
+    "BackendError": "errors",
+    "Error": "errors",
+    "InputError": "errors",
+    "RunError": "errors",
+    "Scene": "scene",
+    "View": "scene",
+    "Simulation": "simulation",
+    "State": "state",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

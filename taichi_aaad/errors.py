@@ -1,0 +1,21 @@
+"""The errors this package raises. Each message names the cause and the cure."""
+
+
+class Error(Exception):
+    """Base of every error of ours."""
+
+    exit_code = 1
+
+
+class InputError(Error, ValueError):
+    """A scene, setting or file that cannot be used."""
+
+    exit_code = 2
+
+
+class BackendError(InputError):
+    """A back end or precision that this machine or process cannot provide."""
+
+
+class RunError(Error, RuntimeError):
+    """A run that started and could not finish."""
