@@ -13,10 +13,15 @@ os.environ.setdefault("ENABLE_TAICHI_HEADER_PRINT", "0")
 if TYPE_CHECKING:
     from .boundaries import Fixed as Fixed
     from .boundaries import Prescribed as Prescribed
+    from .catalog import load_scene as load_scene
+    from .catalog import parameter as parameter
+    from .catalog import scene_names as scene_names
     from .errors import BackendError as BackendError
     from .errors import Error as Error
     from .errors import InputError as InputError
     from .errors import RunError as RunError
+    from .riemann import Riemann as Riemann
+    from .riemann import behind_shock as behind_shock
     from .scene import Scene as Scene
     from .scene import View as View
     from .simulation import Simulation as Simulation
@@ -26,6 +31,11 @@ if TYPE_CHECKING:
 _HOMES = {
     "Fixed": "boundaries",
     "Prescribed": "boundaries",
+    "load_scene": "catalog",
+    "parameter": "catalog",
+    "scene_names": "catalog",
+    "Riemann": "riemann",
+    "behind_shock": "riemann",
     "BackendError": "errors",
     "Error": "errors",
     "InputError": "errors",

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable
 from difflib import get_close_matches
-from numbers import Real
+from numbers import Integral, Real
 
 from .errors import InputError
 
 _MOST_LISTED = 12
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return name.strip().casefold().replace("_", "-").replace(" ", "-")
 
 
@@ -19,8 +19,8 @@ def choice(what: str, given: object, names: Iterable[str]) -> str:
     names = list(names)
     if isinstance(given, str) and given in names:
         return given
-    by_spelling = {_folded(name): name for name in reversed(names)}
-    spelling = _folded(str(given))
+    by_spelling = {folded(name): name for name in reversed(names)}
+    spelling = folded(str(given))
     if spelling in by_spelling:
         return by_spelling[spelling]
     message = f"Unknown {what} {given!r}."
@@ -44,9 +44,19 @@ def number(what: str, given: object, *, above: float | None = None, at_least: fl
     return value
 
 
-def count(what: str, given: object, *, at_least: int = 1) -> int:
+def count(what: str, given: object, *, at_least: int | None = 1) -> int:
     """`given` as a whole number."""
     value = number(what, given, at_least=at_least)
     if not value.is_integer():
         raise InputError(f"{what} must be a whole number, not {value:g}.")
-    return int(value)
+    return int(given) if isinstance(given, Integral) else int(value)
+
+
+def read_number(what: str, text: str) -> float:
+    """A number as typed; whole numbers stay exact."""
+    for kind in (int, float):
+        try:
+            return kind(text.replace("−", "-"))
+        except ValueError:
+            pass
+    raise InputError(f"{what} must be a number, written as 2 or 0.25, not {text!r}.")

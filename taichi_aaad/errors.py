@@ -19,3 +19,11 @@ class BackendError(InputError):
 
 class RunError(Error, RuntimeError):
     """A run that started and could not finish."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM, raised once the work so far is safe. It is no `Error`, so that it ends a sweep too."""
+
+    def __init__(self, signal: int, kept: str = "") -> None:
+        super().__init__(kept)
+        self.signal = signal

@@ -14,6 +14,7 @@ from .errors import InputError
 
 Array = NDArray[Any]
 Domain = tuple[tuple[float, float], ...]
+Box = tuple[range, ...]  # cell indices per axis
 Cells = int | str | Sequence[int]
 
 AXES = "xy"
@@ -46,6 +47,10 @@ class Grid:
         return math.prod(self.cells)
 
     @property
+    def box(self) -> Box:
+        return tuple(range(n) for n in self.cells)
+
+    @property
     def label(self) -> str:
         return "x".join(map(str, self.cells))
 
@@ -54,10 +59,11 @@ class Grid:
         n = self.cells[axis]
         low, high = self.domain[axis]
         index = np.arange(n) if indices is None else np.array(indices)
-        # Measured from the middle, so that a domain centred on zero has exactly opposite centres.
-        return (low + high) / 2 + (index - (n - 1) / 2) * self.spacing[axis]
+        middle, offset = (low + high) / 2, (index - (n - 1) / 2) * self.spacing[axis]
+        # Rounded on the coarser side of the middle, so that x − middle is exactly odd and data can be symmetric.
+        return middle + np.copysign((abs(middle) + abs(offset)) - abs(middle), offset)
 
-    def coordinates(self, box: Sequence[range] | None = None) -> tuple[Array, ...]:
+    def coordinates(self, box: Box | None = None) -> tuple[Array, ...]:
         """One array per axis of the centres in `box` (default: every cell), indexed [ix, iy]."""
         axes = [self.centres(axis, box[axis] if box else None) for axis in range(self.dimensions)]
         return tuple(np.meshgrid(*axes, indexing="ij"))
@@ -67,6 +73,10 @@ class Grid:
             f"{AXES[axis]} = {self.centres(axis, range(i, i + 1))[0]:.6g}" for axis, i in enumerate(index)
         )
         return f"cell [{', '.join(map(str, index))}] ({place})"
+
+
+def slices(box: Box) -> tuple[slice, ...]:
+    return tuple(slice(span.start, span.stop) for span in box)
 
 
 def check_domain(given: Any) -> Domain:

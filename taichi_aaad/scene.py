@@ -46,6 +46,7 @@ class Scene:
     antidiffusion: Any = None
     paper_cells: Any = None
     exact: Callable[..., Any] | None = None
+    smooth: bool = False  # errors then compare point values with `exact`, not cell averages
     view: View = View()
     description: str = ""
     parameters: Mapping[str, Any] = field(default_factory=dict)  # the values its file was read with
@@ -76,6 +77,10 @@ class Scene:
     @property
     def dimensions(self) -> int:
         return len(self.domain)
+
+    @property
+    def periodic(self) -> tuple[bool, ...]:
+        return tuple(low == "periodic" for low, _ in self.boundaries)
 
     def grid(self, cells: Cells | None = None) -> Grid:
         return Grid(self.domain, self.cells if cells is None else check_cells(cells, self.domain))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .grid import Array, Grid
+from .grid import Array, Box, Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +18,12 @@ class State:
     time: float = 0.0
     steps: int = 0
     repairs: int = 0
+    periodic: tuple[bool, ...] = (False, False)
+    part: Box | None = None  # the cells held, if they are only one rank's share of the grid
+
+    @property
+    def box(self) -> Box:
+        return self.part or self.grid.box
 
     @property
     def density(self) -> Array:

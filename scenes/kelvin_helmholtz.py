@@ -1,0 +1,34 @@
+"""Example 13: two shear layers roll up into Kelvin-Helmholtz billows."""
+
+import numpy as np
+
+import taichi_aaad as aaad
+
+density_ratio = aaad.parameter("density_ratio", 2.0, above=0)
+shear = aaad.parameter("shear", 1.0)  # the difference in velocity across each layer
+THICKNESS = 0.00625
+
+
+def initial(x, y):
+    inside = abs(y) < 0.25
+    speed = shear / 2 * (1 - np.exp(-abs(abs(y) - 0.25) / THICKNESS))
+    return (
+        np.where(inside, density_ratio, 1),
+        np.where(inside, speed, -speed),
+        0.01 * np.sin(4 * np.pi * x),
+        1.5,
+    )
+
+
+light, heavy = sorted((1, density_ratio))
+scene = aaad.Scene(
+    name="kelvin-helmholtz",
+    domain=((-0.5, 0.5), (-0.5, 0.5)),
+    cells=(224, 224),
+    paper_cells=1024,
+    end_time=4,
+    initial=initial,
+    boundaries="periodic",
+    antidiffusion={2: 0.05, 5: 0.01},
+    view=aaad.View(range=(0.8 * light, 1.1 * heavy), times=(1, 2.5, 4), live_cells=128),
+)

@@ -1,0 +1,30 @@
+"""A shock crosses a rippled interface, which grows Richtmyer-Meshkov mushrooms."""
+
+import numpy as np
+
+import taichi_aaad as aaad
+
+heavy = aaad.parameter("density_ratio", 3.0, above=0)
+mach = aaad.parameter("mach", 1.5, at_least=1)
+
+shocked = aaad.behind_shock(mach)
+# The picture travels with the shocked interface.
+drift = aaad.Riemann(shocked, (heavy, 0, 1)).contact_speed
+
+
+def initial(x, y):
+    interface = 0.06 * np.cos(4 * np.pi * y)
+    rho = 1 + (heavy - 1) * (1 + np.tanh((x - interface) / 0.004)) / 2
+    behind = x < -0.2
+    return np.where(behind, shocked[0], rho), shocked[1] * behind - drift, 0, np.where(behind, shocked[2], 1)
+
+
+scene = aaad.Scene(
+    name="richtmyer-meshkov",
+    domain=((-1, 1), (-0.5, 0.5)),
+    cells=(448, 224),
+    end_time=3,
+    initial=initial,
+    boundaries=("free", "periodic"),
+    view=aaad.View(live_cells=224),
+)

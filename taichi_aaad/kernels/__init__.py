@@ -1,0 +1,1 @@
+"""Storage and loops around the numerics."""

@@ -1,0 +1,170 @@
+"""One row of faces on the CPU: the steps of `numerics.face` in loops short enough to stay in registers.
+
+The axis is a run-time value, which halves the code to compile. It only decides where the eight cells
+that a face sees lie in the scratch: in eight rows of the ring, or side by side in the turned row.
+"""
+
+import taichi as ti
+
+from ..numerics.algebra import Record, Rows, Static, ends, larger
+from ..numerics.characteristics import linearise, mean_gas, to_waves
+from ..numerics.classification import mark, steepness
+from ..numerics.face import face_flux, face_sides, limit_waves
+from ..numerics.gas import euler_flux, is_positive
+from ..numerics.positivity import admissible_side, limit_flux
+from .access import axis_tuning
+from .control import Word
+from .cpu_scratch import CHUNK, PITCH, TURNED_ROW, bounded, flux_start, row_start, whole_vectors
+
+
+@ti.func
+def sweep_row(plan: Static, strip: Record, row: int, along: int) -> None:
+    """The high face of each cell in a row, across the rows or along this one (then with the first low face).
+
+    Across the rows, it must have run for the seven rows before, since it keeps their marks.
+    """
+    tuning = axis_tuning(plan, along * (plan.dimensions - 1))
+    # A face lies between cells 0 and 1 of its line.
+    line = {
+        k: ti.select(along, TURNED_ROW + k - 1, row_start(plan, row + k)) for k in ti.static(range(-3, 5))
+    }
+    faces = strip.lanes + along
+    _prepare_cells(plan, strip.worker, line, faces, 5 * along, tuning)
+    for chunk in range(ti.select(row >= -1, (faces + CHUNK - 1) // CHUNK, 0)):
+        first = chunk * CHUNK
+        count = ti.max(ti.min(faces - first, CHUNK), 1)
+        span = ti.Struct(
+            worker=strip.worker,
+            count=count,
+            lanes=whole_vectors(plan.scratch, count),
+            cells=ti.Vector([bounded(line[k] + first) for k in ti.static(range(-2, 4))]),
+            target=bounded(flux_start(row, along) + first),
+            speeds=bounded(along * PITCH + first),
+            # For counting repairs: the place of the first face's low cell among the strip's cells.
+            below=ti.select(along, first - 1, row),
+            along=along,
+            extent=ti.select(along, strip.lanes, strip.rows),
+        )
+        if _reconstruct(plan, span, tuning):
+            _replace_sides(plan, span, tuning)
+        _fluxes(plan, span, tuning)
+        if tuning.limiting:
+            _limit_fluxes(plan, span, tuning)
+
+
+@ti.func
+def _prepare_cells(plan: Static, worker: int, line: Rows, faces: int, back: int, tuning: Record) -> None:
+    """What faces share of the newest cell in their line, starting `back` lanes early."""
+    scratch, lanes = plan.scratch, whole_vectors(plan.scratch, ti.min(ti.max(faces + back, 1), PITCH))
+    at = {k: bounded(line[k] - back) for k in ti.static(range(1, 5))}
+    if ti.static(plan.method.antidiffusive or plan.method.order == 5):
+        for lane in range(lanes):
+            trio = [scratch.primitive[worker, at[k] + lane] for k in ti.static((2, 3, 4))]
+            if ti.static(plan.method.antidiffusive):
+                before, here, after = ends(trio[0]), ends(trio[1]), ends(trio[2])
+                scratch.steepness[worker, at[3] + lane] = steepness(before, here, after)
+            if ti.static(plan.method.order == 5):
+                state = scratch.state[worker, at[3] + lane]
+                scratch.point_flux[worker, at[3] + lane] = euler_flux(state, trio[1])
+    if ti.static(plan.method.antidiffusive):
+        for lane in range(lanes):
+            trio = [scratch.steepness[worker, at[k] + lane] for k in ti.static((1, 2, 3))]
+            scratch.mark[worker, at[2] + lane] = mark(trio[0], trio[1], trio[2], tuning.tolerance)
+
+
+@ti.func
+def _around(array: Static, span: Record, lane: int, reach: Static) -> Rows:
+    """`array` in `reach` cells on each side of a face."""
+    return [array[span.worker, span.cells[k] + lane] for k in ti.static(range(3 - reach, 3 + reach))]
+
+
+@ti.func
+def _gather(plan: Static, arrays: Rows, worker: int, lane: int) -> Rows:
+    return [
+        ti.Vector([array[worker, wave * CHUNK + lane] for wave in ti.static(range(plan.components))])
+        for array in ti.static(arrays)
+    ]
+
+
+@ti.func
+def _frame(plan: Static, worker: int, lane: int, tuning: Record) -> Record:
+    mean = plan.scratch.mean[worker, lane]
+    return linearise(mean, tuning.gamma)
+
+
+@ti.func
+def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
+    """Both sides of each face. Returns whether any is inadmissible."""
+    scratch, worker = plan.scratch, span.worker
+    jumps = ti.static(range(2 * plan.method.reach - 1))
+    for lane in range(span.lanes):
+        beside = _around(scratch.primitive, span, lane, 1)
+        scratch.mean[worker, lane] = mean_gas(beside[0], beside[1], tuning.gamma)
+    for lane in range(span.lanes):
+        frame = _frame(plan, worker, lane, tuning)
+        state = scratch.state[worker, span.cells[3 - plan.method.reach] + lane]
+        for k in ti.static(jumps):  # each stored before the next is read, or the registers run out
+            previous = state
+            state = scratch.state[worker, span.cells[4 - plan.method.reach + k] + lane]
+            jump = state - previous
+            waves = to_waves(frame, jump)
+            for wave in ti.static(range(plan.components)):
+                scratch.waves[k][worker, wave * CHUNK + lane] = waves[wave]
+    for wave in range(plan.components):
+        for lane in range(span.lanes):
+            at = wave * CHUNK + lane
+            amplitudes = [scratch.waves[k][worker, at] for k in ti.static(jumps)]
+            scratch.rises[0][worker, at], scratch.rises[1][worker, at] = limit_waves(plan.method, amplitudes)
+    inadmissible = 0
+    for lane in range(span.lanes):
+        frame, states = _frame(plan, worker, lane, tuning), _around(scratch.state, span, lane, 1)
+        left, right = face_sides(frame, states, _gather(plan, scratch.rises, worker, lane), tuning.gamma)
+        scratch.sides[0][worker, lane] = left
+        scratch.sides[1][worker, lane] = right
+        inadmissible |= ti.select(is_positive(left) & is_positive(right), 0, lane < span.count)
+    return inadmissible
+
+
+@ti.func
+def _fluxes(plan: Static, span: Record, tuning: Record) -> None:
+    scratch, worker = plan.scratch, span.worker
+    for lane in range(span.lanes):
+        frame, sides = (
+            _frame(plan, worker, lane, tuning),
+            [side[worker, lane] for side in ti.static(scratch.sides)],
+        )
+        waves = _gather(plan, scratch.waves[: 2 * plan.method.reach - 1], worker, lane)
+        fluxes, marks = _around(scratch.point_flux, span, lane, 3), _around(scratch.mark, span, lane, 2)
+        flux, speed = face_flux(plan.method, frame, waves, sides, fluxes, marks, tuning)
+        scratch.flux[worker, span.target + lane] = flux
+        scratch.speed[worker, span.speeds + lane] = larger(scratch.speed[worker, span.speeds + lane], speed)
+
+
+@ti.func
+def _count_repairs(plan: Static, span: Record, lane: int, left: int, right: int) -> None:
+    """A repair belongs to a cell, so that a face which two strips share is counted once."""
+    below = span.below + span.along * lane
+    repairs = ti.select(below >= 0, left, 0) + ti.select(below + 1 < span.extent, right, 0)
+    if repairs:
+        plan.words[Word.NEW_REPAIRS] += repairs
+
+
+@ti.func
+def _replace_sides(plan: Static, span: Record, tuning: Record) -> None:
+    scratch, worker = plan.scratch, span.worker
+    for lane in range(span.count):
+        states = _around(scratch.state, span, lane, 1)
+        sides = [side[worker, lane] for side in ti.static(scratch.sides)]
+        _count_repairs(plan, span, lane, not is_positive(sides[0]), not is_positive(sides[1]))
+        for k in ti.static(range(2)):
+            scratch.sides[k][worker, lane] = admissible_side(sides[k], states[k], tuning.gamma)
+
+
+@ti.func
+def _limit_fluxes(plan: Static, span: Record, tuning: Record) -> None:
+    scratch, worker = plan.scratch, span.worker
+    for lane in range(span.count):
+        states, flux = _around(scratch.state, span, lane, 1), scratch.flux[worker, span.target + lane]
+        limited, left, right = limit_flux(flux, states[0], states[1], tuning.reach, tuning.gamma)
+        scratch.flux[worker, span.target + lane] = limited
+        _count_repairs(plan, span, lane, left, right)

@@ -1,0 +1,167 @@
+"""A Runge-Kutta stage on a GPU: one face or cell a thread, neighbouring threads on neighbouring addresses.
+
+A thread works out its stencil's primitives and marks for itself: on a GPU arithmetic is cheaper than
+another trip through memory.
+"""
+
+from typing import Any
+
+import taichi as ti
+
+from ..grid import GHOSTS
+from ..numerics.algebra import Static, Vector, ends, larger
+from ..numerics.characteristics import linearise, mean_gas, to_waves
+from ..numerics.classification import mark, steepness
+from ..numerics.face import face_flux, face_sides, limit_waves
+from ..numerics.gas import euler_flux, is_admissible, is_positive, to_primitive
+from ..numerics.positivity import admissible_side, limit_flux
+from .access import axis_tuning, if_running, load, source_of, store, target_of, turned
+from .control import Value, Word
+from .runge_kutta import first_stage, later_stage, rate_of_change, stage_settings
+
+_BLOCK = 128
+_PARTIALS, _GROUPS = 16384, 128  # threads in the two levels of the reduction for Δt
+
+
+@ti.data_oriented
+class Scratch:
+    """The partial maxima of the reduction for Δt."""
+
+    def __init__(self, tree: Any, real: Any) -> None:
+        self.partials = ti.field(real)
+        tree.dense(ti.i, _PARTIALS + _GROUPS).place(self.partials)
+
+
+@ti.func
+def sweep(plan: Static, stage: int) -> None:
+    for axis in ti.static(range(plan.dimensions)):
+        ti.loop_config(block_dim=_BLOCK)
+        for job in range(if_running(plan, _count(plan, axis))):
+            _face(plan, source_of(plan, stage), _position(plan, job, axis), axis)
+    ti.loop_config(block_dim=_BLOCK)
+    for job in range(if_running(plan, _count(plan, None))):
+        _advance_cell(plan, stage, _position(plan, job, None))
+
+
+@ti.func
+def reduce_pace(plan: Static) -> None:
+    """Without atomics, which would all contend for one address."""
+    partials = ti.static(plan.scratch.partials)
+    for thread in range(_PARTIALS):
+        pace, job = 0.0, thread
+        while job < _count(plan, None):
+            pace = larger(pace, plan.pool[plan.words[Word.SPARE] + _position(plan, job, None)])
+            job += _PARTIALS
+        partials[thread] = pace
+    for group in range(_GROUPS):
+        pace = 0.0
+        for k in range(_PARTIALS // _GROUPS):
+            pace = larger(pace, partials[k * _GROUPS + group])
+        partials[_PARTIALS + group] = pace
+    if if_running(plan, 1):
+        pace = 0.0
+        for group in range(_GROUPS):
+            pace = larger(pace, partials[_PARTIALS + group])
+        plan.values[Value.PACE] = pace
+
+
+@ti.func
+def complete_first_stage(plan: Static) -> None:
+    ti.loop_config(block_dim=_BLOCK)
+    for job in range(if_running(plan, _count(plan, None))):
+        cell, plane = _position(plan, job, None), plan.words[Word.PLANE]
+        start, target = load(plan, plan.words[Word.CURRENT] + cell, plane), plan.words[Word.NEXT] + cell
+        state = first_stage(start, load(plan, target, plane), plan.values[Value.DT])
+        _check(plan, cell, state)
+        store(plan, target, plane, state)
+
+
+@ti.func
+def _count(plan: Static, face_axis: Static) -> int:
+    """The number of faces across `face_axis`, or of cells for None."""
+    count = 1
+    for axis in ti.static(range(plan.dimensions)):
+        count *= plan.words[Word.CELLS + axis] + ti.static(int(axis == face_axis))
+    return count
+
+
+@ti.func
+def _position(plan: Static, job: int, face_axis: Static) -> int:
+    """The address of a cell, or of the cell above a face, counted from cell (0, 0)."""
+    position = job
+    if ti.static(plan.dimensions == 2):
+        lanes = plan.words[Word.CELLS + 1] + ti.static(int(face_axis == 1))
+        row = ti.raw_div(job, lanes)
+        position = job + row * (plan.words[Word.STRIDE] - lanes)
+    return position
+
+
+@ti.func
+def _face(plan: Static, source: int, cell: int, axis: Static) -> None:
+    tuning, stride, plane = axis_tuning(plan, axis), plan.words[Word.STRIDE + axis], plan.words[Word.PLANE]
+    # What a scheme does not use of these, the compiler drops.
+    line = [
+        turned(load(plan, source + cell + k * stride, plane), axis) for k in ti.static(range(-GHOSTS, GHOSTS))
+    ]
+    primitives = [to_primitive(state, tuning.gamma) for state in ti.static(line)]
+    pairs = [ends(primitive) for primitive in ti.static(primitives)]
+    slopes = [steepness(pairs[k], pairs[k + 1], pairs[k + 2]) for k in ti.static(range(6))]
+    marks = [mark(slopes[k], slopes[k + 1], slopes[k + 2], tuning.tolerance) for k in ti.static(range(4))]
+    stencil = ti.static(range(GHOSTS - plan.method.reach, GHOSTS + plan.method.reach))
+    jumps = [line[k + 1] - line[k] for k in ti.static(stencil[:-1])]
+    fluxes = [euler_flux(line[k], primitives[k]) for k in ti.static(stencil)]
+    cells = [line[GHOSTS - 1], line[GHOSTS]]
+
+    mean = mean_gas(primitives[GHOSTS - 1], primitives[GHOSTS], tuning.gamma)
+    frame = linearise(mean, tuning.gamma)
+    waves = [to_waves(frame, jump) for jump in ti.static(jumps)]
+    rises = limit_waves(plan.method, waves)
+    trials = face_sides(frame, cells, rises, tuning.gamma)
+    sides = [admissible_side(trials[k], cells[k], tuning.gamma) for k in ti.static(range(2))]
+    flux, speed = face_flux(plan.method, frame, waves, sides, fluxes, marks, tuning)
+    repairs = ti.Vector([ti.select(is_positive(trial), 0, 1) for trial in ti.static(trials)])
+    if tuning.limiting:
+        flux, left, right = limit_flux(flux, cells[0], cells[1], tuning.reach, tuning.gamma)
+        repairs += ti.Vector([ti.select(left, 1, 0), ti.select(right, 1, 0)])
+    if repairs[0] + repairs[1]:
+        _count_repairs(plan, cell, axis, repairs)
+    face = plan.words[Word.FACES + axis] + cell
+    store(plan, face, plane, turned(flux, axis))
+    plan.pool[face + plan.components * plane] = speed
+
+
+@ti.func
+def _count_repairs(plan: Static, cell: int, axis: Static, repairs: Vector) -> None:
+    """Those of the two cells beside a face, unless they are ghosts."""
+    above = cell
+    if ti.static(plan.dimensions == 2):
+        above = ti.Vector([cell // plan.words[Word.STRIDE], cell % plan.words[Word.STRIDE]])[axis]
+    inside = above < plan.words[Word.CELLS + axis]
+    plan.words[Word.NEW_REPAIRS] += ti.select(above > 0, repairs[0], 0) + ti.select(inside, repairs[1], 0)
+
+
+@ti.func
+def _advance_cell(plan: Static, stage: int, cell: int) -> None:
+    axes = ti.static(range(plan.dimensions))
+    settings, plane = stage_settings(plan, stage), plan.words[Word.PLANE]
+    low = [plan.words[Word.FACES + axis] + cell for axis in ti.static(axes)]
+    high = [low[axis] + plan.words[Word.STRIDE + axis] for axis in ti.static(axes)]
+    state = load(plan, source_of(plan, stage) + cell, plane)
+    inflows = [load(plan, low[axis], plane) - load(plan, high[axis], plane) for axis in ti.static(axes)]
+    result = rate_of_change(state, inflows, settings)
+    if stage == 0:
+        pace, speeds = 0.0, plan.components * plane
+        for axis in ti.static(axes):
+            speed = larger(plan.pool[low[axis] + speeds], plan.pool[high[axis] + speeds])
+            pace = larger(pace, speed * settings.per_spacing[axis])
+        plan.pool[plan.words[Word.SPARE] + cell] = pace  # that array is idle until the next stage
+    else:
+        result = later_stage(load(plan, plan.words[Word.CURRENT] + cell, plane), state, result, settings)
+        _check(plan, cell, result)
+    store(plan, target_of(plan, stage) + cell, plane, result)
+
+
+@ti.func
+def _check(plan: Static, cell: int, state: Vector) -> None:
+    if not is_admissible(state, plan.values[Value.GAMMA]):
+        ti.atomic_min(plan.words[Word.BAD_CELL], cell)

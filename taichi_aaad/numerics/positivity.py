@@ -1,0 +1,50 @@
+"""Ours: keeping density and pressure positive without losing conservation."""
+
+import taichi as ti
+
+from .algebra import Real, Record, Vector, larger, last, smaller
+from .gas import euler_flux, is_positive, sound_speed, to_primitive, to_side
+
+# The share of the Rusanov update's density and pressure that a limited update keeps.
+_MARGIN = 1e-3
+
+
+@ti.func
+def admissible_side(side: Record, cell: Vector, gamma: Real) -> Record:
+    """An inadmissible reconstruction gives way to its cell's state."""
+    state = ti.select(is_positive(side), side.state, cell)
+    return to_side(state, gamma)
+
+
+@ti.func
+def _safe_share(safe: Real, wanted: Real) -> Real:
+    """How far a quantity may move from `safe` toward `wanted` and stay positive."""
+    floor = _MARGIN * safe
+    share = ti.select(wanted >= floor, 1.0, (safe - floor) / (safe - wanted))
+    return ti.select((safe > 0.0) & (share > 0.0), share, ti.select(wanted > 0.0, 1.0, 0.0))
+
+
+@ti.func
+def _admissible_share(safe: Vector, push: Vector, gamma: Real) -> Real:
+    """How much of `push` the state `safe` can take."""
+    for_density = _safe_share(safe[0], safe[0] + push[0])
+    wanted = safe + for_density * push
+    # Pressure is concave in the state, so a linear estimate errs on the safe side.
+    return for_density * _safe_share(last(to_primitive(safe, gamma)), last(to_primitive(wanted, gamma)))
+
+
+@ti.func
+def limit_flux(flux: Vector, left: Vector, right: Vector, reach: Real, gamma: Real) -> Vector:
+    """Hu, Adams and Shu's blend toward the Rusanov flux, and whether each of the two cells needed it.
+
+    A cell's update is the mean of U ∓ reach·F over its faces, with reach = 2·dimensions·Δt/Δx.
+    It is positive if each of those is.
+    """
+    low, high = to_primitive(left, gamma), to_primitive(right, gamma)
+    speed = larger(ti.abs(low[1]) + sound_speed(low, gamma), ti.abs(high[1]) + sound_speed(high, gamma))
+    rusanov = 0.5 * (euler_flux(left, low) + euler_flux(right, high) - speed * (right - left))
+    excess = flux - rusanov
+    left_share = _admissible_share(left - reach * rusanov, -reach * excess, gamma)
+    right_share = _admissible_share(right + reach * rusanov, reach * excess, gamma)
+    share = smaller(left_share, right_share)
+    return ti.select(share < 1.0, rusanov + share * excess, flux), left_share < 1.0, right_share < 1.0
