@@ -78,8 +78,7 @@ class Simulation:
             with self._runtime.launching(self.precision):
                 self._block = Block(self._runtime, self.precision, share)
                 self._block.set_workers(self.threads)
-                self._block.write(start)
-                self._stepper = Stepper(self.scene, self.grid, team, self._block, settings)
+                self._stepper = Stepper(self.scene, self.grid, team, self._block, settings, start)
         self._batch = 1
 
     def __repr__(self) -> str:

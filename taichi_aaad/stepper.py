@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from .boundaries import Boundary, Fixed, Prescribed
 from .errors import RunError
-from .grid import Grid
+from .grid import Array, Grid
 from .initial import ghost_states
 from .kernels.block import Block
 from .kernels.control import MOST_STEPS, NO_CELL, Rule, Value, Word
 from .numerics.antidiffusion import face_strengths
 from .numerics.classification import CONTACT_TOLERANCE
 from .numerics.face import Method
+from .numerics.positivity import VACUUM
 from .scene import Scene
 from .settings import Settings
 from .team import Team, split_axis
@@ -31,7 +32,8 @@ class Clock:
 class Stepper:
     """Call its methods inside `Runtime.launching`."""
 
-    def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block, settings: Settings) -> None:
+    def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block, settings: Settings, start: Array) -> None:
+        block.write(start)
         self.scene, self.grid, self.team, self.block = scene, grid, team, block
         self.box, self.clock, self.last_dt = team.box(grid), Clock(), 0.0
         self._moving: list[tuple[Prescribed, int, int]] = []
@@ -41,6 +43,7 @@ class Stepper:
             for side, boundary in enumerate(sides):
                 self._set_boundary(boundary, axis, side)
         self._any_moving = any(isinstance(side, Prescribed) for sides in scene.boundaries for side in sides)
+        self._vacuum = -VACUUM * team.largest(-float(start[..., 0].min()))
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:
@@ -51,6 +54,7 @@ class Stepper:
         self.block.words[Word.SAFEGUARDS] = settings.safeguards
         values[Value.GAMMA], values[Value.CFL] = self.scene.gamma, settings.cfl
         values[Value.CONTACT_TOLERANCE] = CONTACT_TOLERANCE if settings.safeguards else 0
+        values[Value.VACUUM] = self._vacuum if settings.safeguards else 0
         for axis, spacing in enumerate(self.grid.spacing):
             first = Value.STRENGTHS + 3 * axis
             values[first : first + 3] = face_strengths(settings.antidiffusion, spacing, scheme.order)

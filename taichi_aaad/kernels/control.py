@@ -44,13 +44,14 @@ class Value(IntEnum):
     GRAVITY = 3  # per axis
     STRENGTHS = 5  # three per axis
     CONTACT_TOLERANCE = 11
-    CFL = 12
-    FIXED_DT = 13  # or 0
-    TIME_LEFT = 14
+    VACUUM = 12
+    CFL = 13
+    FIXED_DT = 14  # or 0
+    TIME_LEFT = 15
     # Written by the kernels.
-    PACE = 15  # the largest speed over spacing
-    DT = 16
-    TAKEN = 17  # Δt of each finished step; the host adds them up in f64
+    PACE = 16  # the largest speed over spacing
+    DT = 17
+    TAKEN = 18  # Δt of each finished step; the host adds them up in f64
     COUNT = TAKEN + MOST_STEPS
 
 

@@ -117,9 +117,9 @@ def _face(plan: Static, source: int, cell: int, axis: Static) -> None:
     waves = [to_waves(frame, jump) for jump in ti.static(jumps)]
     rises = limit_waves(plan.method, waves)
     trials = face_sides(frame, cells, rises, tuning.gamma)
-    sides = [admissible_side(trials[k], cells[k], tuning.gamma) for k in ti.static(range(2))]
+    sides = [admissible_side(trials[k], cells[k], tuning.gamma, tuning.vacuum) for k in ti.static(range(2))]
     flux, speed = face_flux(plan.method, frame, waves, sides, fluxes, marks, tuning)
-    repairs = ti.Vector([ti.select(is_positive(trial), 0, 1) for trial in ti.static(trials)])
+    repairs = ti.Vector([ti.select(is_positive(trial, tuning.vacuum), 0, 1) for trial in ti.static(trials)])
     if tuning.limiting:
         flux, left, right = limit_flux(flux, cells[0], cells[1], tuning.reach, tuning.gamma)
         repairs += ti.Vector([ti.select(left, 1, 0), ti.select(right, 1, 0)])

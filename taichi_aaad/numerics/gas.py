@@ -49,8 +49,9 @@ def to_side(state: Vector, gamma: Real) -> Record:
 
 
 @ti.func
-def is_positive(side: Record) -> Real:
-    return (side.state[0] > 0.0) & (side.heat > 0.0)
+def is_positive(side: Record, vacuum: Real) -> Real:
+    """A density below `vacuum` counts as none."""
+    return (side.state[0] > vacuum) & (side.heat > 0.0)
 
 
 @ti.func

@@ -7,13 +7,19 @@ from .gas import euler_flux, is_positive, sound_speed, to_primitive, to_side
 
 # The share of the Rusanov update's density and pressure that a limited update keeps.
 _MARGIN = 1e-3
+# Gas thinner than this times the least initial density is treated as vacuum.
+VACUUM = 1e-6
 
 
 @ti.func
-def admissible_side(side: Record, cell: Vector, gamma: Real) -> Record:
+def admissible_side(side: Record, cell: Vector, gamma: Real, vacuum: Real) -> Record:
     """An inadmissible reconstruction gives way to its cell's state."""
-    state = ti.select(is_positive(side), side.state, cell)
-    return to_side(state, gamma)
+    state = ti.select(is_positive(side, vacuum), side.state, cell)
+    repaired = to_side(state, gamma)
+    # An upwind flux empties a vacuum's cells geometrically, until they underflow. Wave speeds wide
+    # enough to point upstream as well let a trace of gas diffuse back.
+    repaired.impedance += ti.select(state[0] > vacuum, 0.0, ti.abs(state[1]))
+    return repaired
 
 
 @ti.func
