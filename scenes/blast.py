@@ -6,6 +6,7 @@ import taichi_aaad as aaad
 
 scene = aaad.Scene(
     name="blast",
+    title="Colliding blast waves",
     domain=((0, 1),),
     cells=(400,),
     paper_cells={2: 400, 5: 200},

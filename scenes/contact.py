@@ -13,6 +13,7 @@ def exact(x, t):
 
 scene = aaad.Scene(
     name="contact",
+    title="A moving contact",
     domain=((0, 1),),
     cells=(200,),
     end_time=1,

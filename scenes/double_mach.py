@@ -20,6 +20,7 @@ floor = aaad.Prescribed(lambda x, y, t: SHOCKED, where=lambda x, y, t: x < RAMP,
 
 scene = aaad.Scene(
     name="double-mach",
+    title="Double Mach reflection",
     domain=((0, 3.25), (0, 1)),
     cells=(780, 240),
     end_time=2 / mach,

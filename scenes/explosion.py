@@ -12,6 +12,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="explosion",
+    title="Explosion",
     domain=((-1.5, 1.5), (-1.5, 1.5)),
     cells=(360, 360),
     paper_cells=800,

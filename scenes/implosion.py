@@ -13,6 +13,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="implosion",
+    title="Implosion",
     domain=((0, 0.3), (0, 0.3)),
     cells=(200, 200),
     paper_cells=450,

@@ -23,6 +23,7 @@ def initial(x, y):
 light, heavy = sorted((1, density_ratio))
 scene = aaad.Scene(
     name="kelvin-helmholtz",
+    title="Kelvin–Helmholtz instability",
     domain=((-0.5, 0.5), (-0.5, 0.5)),
     cells=(224, 224),
     paper_cells=1024,

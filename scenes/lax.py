@@ -9,6 +9,7 @@ tube = aaad.Riemann(left=(0.445, 0.31061, 8.928), right=(0.5, 0, 0.571))
 
 scene = aaad.Scene(
     name="lax",
+    title="Lax shock tube",
     domain=((-5, 5),),
     cells=(200,),
     paper_cells=200,

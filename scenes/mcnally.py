@@ -17,6 +17,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="mcnally",
+    title="McNally’s shear layers",
     domain=((0, 1), (0, 1)),
     cells=(256, 256),
     end_time=1.5,

@@ -20,6 +20,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="rayleigh-taylor",
+    title="Rayleigh–Taylor instability",
     domain=((0, 0.25), (0, 1)),
     cells=(128, 512),
     paper_cells=256,

@@ -25,6 +25,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="rayleigh-taylor-multimode",
+    title="Rayleigh–Taylor mixing",
     domain=((0, WIDTH), (-0.5, 0.5)),
     cells=(400, 200),
     end_time=4,

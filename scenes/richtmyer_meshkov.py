@@ -21,6 +21,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="richtmyer-meshkov",
+    title="Richtmyer–Meshkov instability",
     domain=((-1, 1), (-0.5, 0.5)),
     cells=(448, 224),
     end_time=3,

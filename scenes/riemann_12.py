@@ -16,6 +16,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="riemann-12",
+    title="Riemann problem, configuration 12",
     domain=((0, 0.6), (0, 0.6)),
     cells=(300, 300),
     paper_cells=600,

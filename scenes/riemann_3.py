@@ -18,6 +18,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="riemann-3",
+    title="Riemann problem, configuration 3",
     domain=((0, 1.2), (0, 1.2)),
     cells=(360, 360),
     paper_cells=600,

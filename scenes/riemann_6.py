@@ -16,6 +16,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="riemann-6",
+    title="Riemann problem, configuration 6",
     domain=((0, 1), (0, 1)),
     cells=(320, 320),
     paper_cells=400,

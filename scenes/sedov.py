@@ -16,6 +16,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="sedov",
+    title="Sedov blast wave",
     domain=((-1.1, 1.1), (-1.1, 1.1)),
     cells=(256, 256),
     end_time=1,

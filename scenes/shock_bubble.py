@@ -19,6 +19,7 @@ def initial(x, y):
 
 scene = aaad.Scene(
     name="shock-bubble",
+    title="Shock meets a bubble",
     domain=((-0.9, 1.1), (-0.5, 0.5)),
     cells=(448, 224),
     end_time=2,

@@ -13,6 +13,7 @@ def initial(x):
 
 scene = aaad.Scene(
     name="shock-bubble-1d",
+    title="Shock meets a heavy slab",
     domain=((-1, 1),),
     cells=(200,),
     paper_cells=200,

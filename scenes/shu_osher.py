@@ -13,6 +13,7 @@ def initial(x):
 
 scene = aaad.Scene(
     name="shu-osher",
+    title="Shu–Osher problem",
     domain=((-5, 15),),
     cells=(1600,),
     paper_cells={2: 1600, 5: 400},

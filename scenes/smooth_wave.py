@@ -28,6 +28,7 @@ def gas(u):
 
 scene = aaad.Scene(
     name="smooth-wave",
+    title="A smooth wave",
     domain=((0, 10),),
     cells=(200,),
     paper_cells=3200,

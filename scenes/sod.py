@@ -6,6 +6,7 @@ tube = aaad.Riemann(left=(1, 0, 1), right=(0.125, 0, 0.1), position=0.5)
 
 scene = aaad.Scene(
     name="sod",
+    title="Sod shock tube",
     domain=((0, 1),),
     cells=(400,),
     end_time=0.2,

@@ -16,6 +16,7 @@ def initial(x):
 
 scene = aaad.Scene(
     name="titarev-toro",
+    title="Titarev–Toro problem",
     domain=((-5, 5),),
     cells=(800,),
     paper_cells={2: 800, 5: 400},

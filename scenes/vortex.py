@@ -16,6 +16,7 @@ def exact(x, y, t):
 
 scene = aaad.Scene(
     name="vortex",
+    title="Isentropic vortex",
     domain=((-10, 10), (-10, 10)),
     cells=(200, 200),
     paper_cells=800,

@@ -26,6 +26,17 @@ if TYPE_CHECKING:
     from .scene import View as View
     from .simulation import Simulation as Simulation
     from .state import State as State
+    from .movies import movie as movie
+    from .plots import plot as plot
+    from .viewer.app import view as view
+    from .storage.snapshots import load as load
+    from .storage.snapshots import Snapshot as Snapshot
+    from .storage.recording import record as record
+    from .diagnostics import density_error as density_error
+    from .diagnostics import mode_amplitude as mode_amplitude
+    from .diagnostics import totals as totals
+    from .fields import field_values as field_values
+    from .backends import list_backends as list_backends
 
 # Imported on first use, so that `aaad --help` and reading a snapshot never wait for Taichi.
 _HOMES = {
@@ -44,6 +55,17 @@ _HOMES = {
     "View": "scene",
     "Simulation": "simulation",
     "State": "state",
+    "movie": "movies",
+    "plot": "plots",
+    "view": "viewer.app",
+    "load": "storage.snapshots",
+    "Snapshot": "storage.snapshots",
+    "record": "storage.recording",
+    "density_error": "diagnostics",
+    "mode_amplitude": "diagnostics",
+    "totals": "diagnostics",
+    "field_values": "fields",
+    "list_backends": "backends",
 }
 __all__ = list(_HOMES)
 

@@ -47,6 +47,12 @@ Boundary = str | Fixed | Prescribed
 Boundaries = tuple[tuple[Boundary, Boundary], ...]
 
 
+def describe_boundary(boundary: Boundary) -> str:
+    if isinstance(boundary, Fixed):
+        return f"Fixed{boundary.values}"
+    return boundary if isinstance(boundary, str) else "Prescribed"
+
+
 def check_boundaries(given: Any, dimensions: int) -> Boundaries:
     """A (low, high) pair per axis. One boundary stands for every side, or for both sides of its axis."""
     if isinstance(given, Boundary):

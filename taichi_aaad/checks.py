@@ -1,7 +1,7 @@
 """Checks of single values that users type, shared by scenes, settings and options."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 
@@ -32,6 +32,12 @@ def choice(what: str, given: object, names: Iterable[str]) -> str:
     raise InputError(message)
 
 
+def keyword(given: str, names: Sequence[str]) -> None:
+    """Refuses a keyword argument that is not among `names`."""
+    if given not in names:
+        raise InputError(f"Unknown option {given!r}. Did you mean {choice('option', given, names)!r}?")
+
+
 def number(what: str, given: object, *, above: float | None = None, at_least: float | None = None) -> float:
     """`given` as a finite float within the stated bound."""
     if isinstance(given, bool) or not isinstance(given, Real) or not math.isfinite(given):
@@ -60,3 +66,8 @@ def read_number(what: str, text: str) -> float:
         except ValueError:
             pass
     raise InputError(f"{what} must be a number, written as 2 or 0.25, not {text!r}.")
+
+
+def printable(text: str) -> str:
+    """Without the control characters that XML, HDF5 and fonts have no place for."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

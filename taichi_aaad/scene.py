@@ -48,6 +48,7 @@ class Scene:
     exact: Callable[..., Any] | None = None
     smooth: bool = False  # errors then compare point values with `exact`, not cell averages
     view: View = View()
+    title: str = ""  # for pictures; the name if empty
     description: str = ""
     parameters: Mapping[str, Any] = field(default_factory=dict)  # the values its file was read with
 

@@ -8,6 +8,18 @@ from .errors import InputError
 from .scene import Scene, check_antidiffusion
 from .schemes import Scheme, find_scheme
 
+OPTIONS = (
+    "scheme",
+    "backend",
+    "precision",
+    "cells",
+    "antidiffusion",
+    "cfl",
+    "dt",
+    "safeguards",
+    "threads",
+    "distributed",
+)
 DEFAULT_CFL = 0.4
 DEFAULT_ANTIDIFFUSION = {2: 0.05, 5: 0.02}
 # Δt is set by one direction at a time, so in 2-D the two directions' Courant numbers add up.

@@ -1,7 +1,6 @@
 """A scene being solved: its time and its stepping."""
 
 import dataclasses
-import inspect
 import math
 import signal
 from collections.abc import Callable
@@ -18,7 +17,7 @@ from .grid import Array, Cells, slices
 from .initial import check_representable, initial_state
 from .interrupts import holding_signals
 from .kernels.block import Block, reals_needed
-from .settings import Settings, check_settings
+from .settings import OPTIONS, Settings, check_settings
 from .state import State
 from .stepper import Clock, Stepper
 from .team import ALONE, split_axis, world
@@ -50,8 +49,7 @@ class Simulation:
         **misspelt: Any,
     ) -> None:
         for name in misspelt:
-            checks.choice("option", f"{name}=", [f"{known}=" for known in _OPTIONS])
-            raise InputError(f"Write the option {name} in lower case.")
+            checks.keyword(name, OPTIONS)
         self.team = team = world() if distributed else ALONE
         with team.together():
             self.scene = load_scene(scene)
@@ -212,6 +210,3 @@ class Simulation:
             self._batch = max(1, int(rate * _BATCH_SECONDS))
             if progress is not None:
                 progress(self)
-
-
-_OPTIONS = list(inspect.signature(Simulation).parameters)[:-1]

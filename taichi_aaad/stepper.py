@@ -32,7 +32,9 @@ class Clock:
 class Stepper:
     """Call its methods inside `Runtime.launching`."""
 
-    def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block, settings: Settings, start: Array) -> None:
+    def __init__(
+        self, scene: Scene, grid: Grid, team: Team, block: Block, settings: Settings, start: Array
+    ) -> None:
         block.write(start)
         self.scene, self.grid, self.team, self.block = scene, grid, team, block
         self.box, self.clock, self.last_dt = team.box(grid), Clock(), 0.0

@@ -121,7 +121,9 @@ def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
         left, right = face_sides(frame, states, _gather(plan, scratch.rises, worker, lane), tuning.gamma)
         scratch.sides[0][worker, lane] = left
         scratch.sides[1][worker, lane] = right
-        inadmissible |= ti.select(is_positive(left, tuning.vacuum) & is_positive(right, tuning.vacuum), 0, lane < span.count)
+        inadmissible |= ti.select(
+            is_positive(left, tuning.vacuum) & is_positive(right, tuning.vacuum), 0, lane < span.count
+        )
     return inadmissible
 
 
@@ -155,7 +157,13 @@ def _replace_sides(plan: Static, span: Record, tuning: Record) -> None:
     for lane in range(span.count):
         states = _around(scratch.state, span, lane, 1)
         sides = [side[worker, lane] for side in ti.static(scratch.sides)]
-        _count_repairs(plan, span, lane, not is_positive(sides[0], tuning.vacuum), not is_positive(sides[1], tuning.vacuum))
+        _count_repairs(
+            plan,
+            span,
+            lane,
+            not is_positive(sides[0], tuning.vacuum),
+            not is_positive(sides[1], tuning.vacuum),
+        )
         for k in ti.static(range(2)):
             scratch.sides[k][worker, lane] = admissible_side(sides[k], states[k], tuning.gamma, tuning.vacuum)
 

@@ -1,0 +1,67 @@
+"""The `aaad` command. It parses, calls the library and prints; each command imports what it needs when run."""
+
+import signal
+import sys
+import time
+import warnings
+from typing import NoReturn
+
+import click
+
+from .. import __version__
+from ..errors import Error
+from . import machine, pictures, runs, studies
+from .console import leads
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="aaad")
+def aaad() -> None:
+    """Watch compressible flow: the Euler equations with adaptive artificial anti-diffusion.
+
+    SCENE is a name from `aaad scenes`, or a scene file of your own. Try `aaad movie kh` or `aaad view rt`.
+    """
+
+
+for module in (runs, pictures, machine, studies):
+    for command in vars(module).values():
+        if isinstance(command, click.Command):
+            aaad.add_command(command)
+
+
+def main() -> None:
+    warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = aaad.main(prog_name="aaad", standalone_mode=False)
+    except click.ClickException as error:
+        if leads():
+            error.show()
+        sys.exit(error.exit_code)
+    except Error as error:
+        _stop(f"Error: {error}", error.exit_code)
+    except click.Abort as abort:
+        interrupt = abort.__cause__
+        _stop(
+            f"Stopped. {interrupt or ''}".strip(),
+            128 + getattr(interrupt, "signal", signal.SIGINT),
+            lone=type(interrupt) is KeyboardInterrupt,
+        )
+    except MemoryError:
+        _stop("Error: The machine ran out of memory. Use fewer cells, or --precision f32.", 1, lone=True)
+    sys.exit(status or 0)
+
+
+def _stop(message: str, status: int, lone: bool = False) -> NoReturn:
+    """`lone`: the other ranks may know nothing of it."""
+    from ..team import launched_as, world
+
+    if leads() or (lone and status == 1):
+        click.echo(message, err=True)
+    if lone and launched_as()[0] > 1:
+        world().abort(status)
+    elif "mpi4py.MPI" not in sys.modules and not leads():
+        time.sleep(2)  # a launcher kills every rank once one has failed, perhaps before the first has spoken
+    sys.exit(status)

@@ -1,0 +1,126 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..checks import number, read_number
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..scene import Scene
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def numbers(_: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    return [read_number(f"Each value of --{option.name}", word) for word in text.replace(",", " ").split()]
+
+
+def _positive(_: click.Context, option: click.Parameter, value: float | None) -> float | None:
+    return None if value is None else number(f"--{option.name}", value, above=0)
+
+
+def _constant(_: click.Context, __: click.Parameter, text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
+
+
+scheme = click.option("--scheme", metavar="NAME", help="cu2, aaad2 (the default), aweno5 or aaad5.")
+cells = click.option(
+    "--cells", metavar="N[xM]", help="The mesh. One number counts along x and keeps cells square."
+)
+until = click.option(
+    "--until",
+    type=float,
+    metavar="T",
+    callback=_positive,
+    help="The time to stop at. Default: the scene's end.",
+)
+settings = click.option(
+    "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Change a scene's parameter."
+)
+threads = click.option("--threads", type=int, metavar="N", help="CPU threads. Default: one for each core.")
+json_output = click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+device = _together(
+    click.option(
+        "--backend",
+        metavar="NAME",
+        help="cpu, cuda, vulkan, metal, opengl, or auto (the default): a real GPU if there is one.",
+    ),
+    click.option(
+        "--precision", metavar="f64|f32", help="Default: f64 where the device has it; f32 in the window."
+    ),
+    threads,
+)
+problem = _together(
+    settings,
+    scheme,
+    cells,
+    click.option("--paper", is_flag=True, help="Use the paper's mesh."),
+    until,
+    click.option(
+        "--antidiffusion",
+        metavar="C|auto",
+        callback=_constant,
+        help="The paper's C, or auto. Default: the scene's.",
+    ),
+    click.option("--cfl", type=float, help="Default: 0.4."),
+    click.option("--dt", type=float, help="A fixed time step, in place of --cfl."),
+    click.option("--no-safeguards", is_flag=True, help="The method exactly as printed."),
+)
+colouring = _together(
+    click.option(
+        "--field",
+        metavar="NAME",
+        help="density, pressure, speed, vorticity, schlieren, classifier, velocity or mach.",
+    ),
+    click.option("--cmap", metavar="NAME", help="Any Matplotlib colour map, or ember."),
+    click.option("--range", metavar="LOW,HIGH", help="The ends of the colour bar, or of the y axis in 1-D."),
+    click.option("--title", help="Default: the scene's."),
+    click.option("--theme", metavar="dark|light", help="Default: dark."),
+    click.option("--size", metavar="WxH", help="In pixels, as 1920x1080, 720p or 4k."),
+    click.option("--compare", metavar="A,B", help="Schemes to show side by side, as cu2,aaad2."),
+)
+bare = click.option("--bare", is_flag=True, default=None, help="The field alone, with no words.")
+
+
+def read_assignments(assignments: Sequence[str]) -> dict[str, str]:
+    pairs = [assignment.partition("=") for assignment in assignments]
+    for name, equals, _ in pairs:
+        if not equals:
+            raise InputError(f"--set takes name=value, as --set mach=2, not {name!r}.")
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def scene_and_options(name: str, given: dict[str, Any]) -> tuple["Scene", dict[str, Any]]:
+    """The scene, and the library's keyword arguments for the options that were given."""
+    from ..catalog import load_scene
+    from ..schemes import find_scheme
+    from ..team import world
+
+    options = {option: value for option, value in given.items() if value is not None}
+    with world().together():
+        scene = load_scene(name, **read_assignments(options.pop("assignments", ())))
+    if options.pop("no_safeguards", False):
+        options["safeguards"] = False
+    if options.pop("paper", False):
+        if "cells" in options:
+            raise InputError("--paper and --cells both choose the mesh. Give one.")
+        schemes = options.get("compare", options.get("scheme", "aaad2")).replace(",", " ").split()
+        options["cells"] = scene.paper_mesh(find_scheme(schemes[-1] if schemes else "").order)
+    return scene, options

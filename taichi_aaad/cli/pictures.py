@@ -1,0 +1,83 @@
+"""aaad view, aaad movie, aaad plot"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from . import options
+from .console import progress_bar, say
+
+
+def _source(name: str, given: dict[str, Any]) -> tuple[Any, str, dict[str, Any]]:
+    """A scene or a stored run, a stem for its file's name, and the library's keyword arguments."""
+    from ..outputs import file_stem
+    from ..storage.snapshots import is_stored
+
+    if is_stored(name):
+        if given.pop("assignments") or given.pop("paper") or given.pop("no_safeguards"):
+            raise InputError("A stored run cannot be changed. Give a scene to run it with other settings.")
+        return name, file_stem(Path(name).resolve().stem), given
+    scene, chosen = options.scene_and_options(name, given)
+    return scene, file_stem(scene.name), {"backend": "auto", **chosen}
+
+
+@click.command()
+@click.argument("scene")
+@options.problem
+@options.device
+@options.colouring
+@click.option("--paused", is_flag=True, help="Open at the start, and wait for Space.")
+@click.option(
+    "-o", "--out", metavar="DIR", default=".", help="Where stills and recordings go. Default: here."
+)
+def view(scene: str, **given: Any) -> None:
+    """Watch a scene live, and stir it. The keys are listed in the window."""
+    problem, chosen = options.scene_and_options(scene, given)
+
+    from ..viewer.app import view
+
+    view(problem, **{"backend": "auto", **chosen})
+
+
+@click.command()
+@click.argument("source", metavar="SCENE|DIR")
+@click.option(
+    "-o", "--out", metavar="FILE", help="x.mp4, x.webm, x.gif, or frames/ for PNGs. Default: SCENE.mp4."
+)
+@click.option(
+    "--seconds", type=float, help="The movie's length. Default: 8; for DIR, a frame for each snapshot."
+)
+@click.option("--fps", type=float, help="Frames a second. Default: 30; 25 for a GIF.")
+@options.colouring
+@options.bare
+@options.problem
+@options.device
+def movie(source: str, out: str | None, **given: Any) -> None:
+    """Make a movie of a scene, or of the run stored in DIR."""
+    subject, stem, chosen = _source(source, given)
+
+    from ..movies import movie
+
+    with progress_bar(stem) as update:
+        made = movie(subject, out or f"{stem}.mp4", progress=update, **chosen)
+    say(str(made))
+
+
+@click.command()
+@click.argument("source", metavar="SCENE|DIR|SNAPSHOT")
+@click.option("-o", "--out", metavar="FILE", help="x.png, x.pdf or x.svg. Default: SCENE.png.")
+@options.colouring
+@options.bare
+@options.problem
+@options.device
+def plot(source: str, out: str | None, **given: Any) -> None:
+    """Make a still of a scene or a stored run, at its end or at --until."""
+    subject, stem, chosen = _source(source, given)
+
+    from ..plots import plot
+
+    with progress_bar(stem) as update:
+        made = plot(subject, out or f"{stem}.png", progress=update, **chosen)
+    say(str(made))

@@ -1,0 +1,166 @@
+"""Streams of frames into MP4, WebM, GIF or a folder of PNGs. An earlier file is replaced only by a sound one."""
+
+import contextlib
+import os
+import shutil
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import imageio.v3 as iio
+import imageio_ffmpeg
+import numpy as np
+
+from ..errors import RunError
+from ..grid import Array
+from ..outputs import PathLike, check_writable, commit, make_folder, partial_path
+from .paint import as_rgba
+
+# Converted and tagged as BT.709, or players shift the colours.
+_BT709 = "-vf scale=out_color_matrix=bt709:out_range=tv:flags=bilinear -colorspace bt709 -color_primaries bt709 -color_trc bt709"
+_CODECS = {
+    ".mp4": ("libx264", "yuv420p", f"{_BT709} -preset veryfast -crf 17 -movflags +faststart"),
+    ".webm": ("libvpx-vp9", "yuv420p", f"{_BT709} -crf 24 -b:v 0 -deadline realtime -cpu-used 6 -row-mt 1"),
+    # Lossless at first: one palette needs every frame, and ffmpeg would otherwise hold them all in memory.
+    ".gif": ("libx264rgb", "rgb24", "-preset ultrafast -qp 0 -f matroska"),
+}
+_FRAMES = "frame_[0-9][0-9][0-9][0-9][0-9]*.png"
+
+
+class Encoder:
+    def __init__(self, path: Path) -> None:
+        self.path, self.count = path, 0
+
+    def write(self, frame: Array) -> None:
+        raise NotImplementedError
+
+    def finish(self, complete: bool = True) -> Path:
+        """Returns where the movie is. One cut short does not replace an earlier one."""
+        raise NotImplementedError
+
+    def discard(self) -> None:
+        """Removes whatever is unfinished."""
+        raise NotImplementedError
+
+
+def is_folder(out: PathLike) -> bool:
+    return os.fspath(out).endswith(("/", os.sep)) or not Path(out).suffix
+
+
+def open_encoder(out: PathLike, fps: float) -> Encoder:
+    return _Frames(make_folder(out)) if is_folder(out) else _Video(check_writable(out, _CODECS), fps)
+
+
+class _Video(Encoder):
+    def __init__(self, path: Path, fps: float) -> None:
+        super().__init__(path)
+        self._fps, self._kind = fps, path.suffix.lower()
+        self._pipe: Any = None
+        # Names of our own, so that none of the user's text reaches ffmpeg's parsers.
+        self._stream, self._palette, self._gif = (partial_path(path, s) for s in (self._kind, ".nut", ".gif"))
+
+    def write(self, frame: Array) -> None:
+        if self._kind != ".gif" and (frame.shape[0] % 2 or frame.shape[1] % 2):  # yuv420p needs even sides
+            frame = np.pad(frame, [(0, side % 2) for side in frame.shape], "edge")
+        try:
+            if self._pipe is None:
+                self._pipe = self._start(frame.shape[1], frame.shape[0])
+            self._pipe.send(frame.data)
+        except (OSError, RuntimeError):
+            raise self._failure("ffmpeg stopped or did not start") from None
+        self.count += 1
+
+    def _start(self, width: int, height: int) -> Any:
+        codec, pixel_format, options = _CODECS[self._kind]
+        pipe = imageio_ffmpeg.write_frames(
+            f"file:{self._stream}",
+            (width, height),
+            pix_fmt_in="rgb0",
+            pix_fmt_out=pixel_format,
+            fps=self._fps,
+            quality=None,
+            codec=codec,
+            macro_block_size=1,
+            ffmpeg_log_level="error",
+            output_params=options.split(),
+        )
+        pipe.send(None)
+        return pipe
+
+    def finish(self, complete: bool = True) -> Path:
+        if self._pipe is not None:
+            self._pipe.close()
+        result = self._stream
+        if self._kind == ".gif":
+            source = ["-f", "matroska", "-i", f"file:{self._stream}"]
+            self._ffmpeg(
+                *source, "-vf", "palettegen=stats_mode=full", "-c:v", "rawvideo", f"file:{self._palette}"
+            )
+            dither = "paletteuse=dither=bayer:bayer_scale=5:diff_mode=rectangle"
+            self._ffmpeg(*source, "-i", f"file:{self._palette}", "-lavfi", dither, f"file:{self._gif}")
+            result = self._gif
+        packets = self._ffmpeg("-xerror", "-i", f"file:{result}", "-c", "copy", "-f", "framecrc", "-")
+        if (found := sum(not line.startswith("#") for line in packets.splitlines())) != self.count:
+            raise self._failure(f"it holds {found} of {self.count} frames")
+        path = (
+            self.path
+            if complete or not self.path.exists()
+            else self.path.with_stem(f"{self.path.stem}.partial")
+        )
+        try:
+            commit(result, path)
+        except OSError as error:
+            raise self._failure(str(error.strerror)) from None
+        return path
+
+    def discard(self) -> None:
+        if self._pipe is not None:
+            self._pipe.close()
+        for path in (self._stream, self._palette, self._gif):
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+    def _ffmpeg(self, *arguments: str) -> str:
+        command = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-v", "error", *arguments]
+        done = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", start_new_session=True
+        )
+        if done.returncode:
+            raise self._failure(f"ffmpeg says: {(done.stderr.strip().splitlines() or ['nothing'])[-1]}")
+        return done.stdout
+
+    def _failure(self, cause: str) -> RunError:
+        return RunError(
+            f"Could not encode {self.path}: {cause}. Any earlier file of that name is intact. Check that the disk has room."
+        )
+
+
+class _Frames(Encoder):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._partial = partial_path(path / "frames")
+
+    def write(self, frame: Array) -> None:
+        try:
+            self._partial.mkdir(exist_ok=True)
+            iio.imwrite(
+                self._partial / f"frame_{self.count:05}.png", as_rgba(frame)[..., :3], compress_level=2
+            )
+        except OSError as error:
+            raise RunError(
+                f"Could not write frames in {self.path}: {error.strerror}. Make room and try again."
+            ) from None
+        self.count += 1
+
+    def finish(self, complete: bool = True) -> Path:
+        path = (
+            self.path if complete or not any(self.path.glob(_FRAMES)) else make_folder(self.path / "partial")
+        )
+        for stale in path.glob(_FRAMES):
+            stale.unlink()
+        for frame in self._partial.iterdir():
+            frame.replace(path / frame.name)
+        return path
+
+    def discard(self) -> None:
+        shutil.rmtree(self._partial, ignore_errors=True)

@@ -1,0 +1,223 @@
+"""Where the states in a movie or a still come from: simulations as they run, or snapshots."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..boundaries import describe_boundary
+from ..catalog import load_scene
+from ..diagnostics import exact_curve
+from ..errors import Error, InputError
+from ..fields import field_values
+from ..grid import Array, Grid
+from ..scene import View
+from ..schemes import find_scheme
+from ..simulation import Simulation
+from ..state import State, to_conserved
+from ..storage.snapshots import Snapshot, is_stored, read_header, read_snapshot, series, snapshot_paths
+from ..team import ALONE, Team, split_axis, world
+from .compose import find_limits
+from .look import Range
+from .picture import Moment, Subject
+
+Tick = Callable[[float], object]  # is told the time reached
+
+_SAMPLES = 12  # moments that a colour range is judged by
+_SCOUT_CELLS = {1: 800, 2: 80 * 80}
+_MOST_CELLS = 4096  # along an axis of a picture; finer meshes are averaged down, each rank its own share
+_EXACT_FIELDS = ("density", "pressure", "speed", "velocity", "mach")
+
+
+class Footage:
+    subject: Subject
+    team: Team
+    start: float
+    stored_times: Sequence[float] = ()
+
+    def states(self, time: float, tick: Tick) -> list[State]:
+        """One for each panel. Times are asked for in order."""
+        raise NotImplementedError
+
+    def exact(self, state: State) -> Array | None:
+        raise NotImplementedError
+
+    def limits(self, field: str, tick: Tick) -> Range:
+        """A colour range for the whole of it, so that a movie does not flicker."""
+        raise NotImplementedError
+
+    def moment(self, states: Sequence[State], field: str) -> Moment:
+        """Under MPI, only the leader's holds values."""
+        values = [_gathered(field_values(state, field, self.team), state, self.team) for state in states]
+        curve = self.exact(states[0]) if field in _EXACT_FIELDS and self.team.leads else None
+        exact = None
+        if curve is not None:
+            grid = Grid(states[0].grid.domain, curve[0].shape)
+            with np.errstate(all="ignore"):  # a vacuum has no velocity, and leaves a gap
+                exact = (
+                    curve[0],
+                    field_values(
+                        State(grid, states[0].gamma, to_conserved(curve[1:], states[0].gamma)), field
+                    ),
+                )
+        return Moment(states[0].time, [v for v in values if v is not None], exact)
+
+    def _limits_of(self, moments: Iterator[Moment], field: str, refinement: float = 1.0) -> Range:
+        samples = [values.astype(np.float32) for moment in moments for values in moment.values]
+        return self.team.share(find_limits(field, samples, refinement) if samples else None)
+
+
+class LiveFootage(Footage):
+    def __init__(self, sims: Sequence[Simulation], until: float | None) -> None:
+        first, scene = sims[0], sims[0].scene
+        if any(sim.grid != first.grid for sim in sims):
+            raise InputError("Simulations shown together must be on one mesh.")
+        self.sims, self.team, self.start = sims, first.team, max(sim.time for sim in sims)
+        end = checks.number(
+            "until", max(scene.end_time, self.start) if until is None else until, at_least=self.start
+        )
+        low, high = map(describe_boundary, scene.boundaries[0])
+        self.subject = Subject(
+            scene.title or scene.name, self.labels(), first.grid, scene.view, (low, high), end
+        )
+
+    def labels(self) -> list[str]:
+        return [_label(sim.scheme, sim.settings.antidiffusion) for sim in self.sims]
+
+    def states(self, time: float, tick: Tick) -> list[State]:
+        for sim in self.sims:
+            sim.run(time, lambda sim: tick(sim.time))
+        return [sim.local_state for sim in self.sims]
+
+    def exact(self, state: State) -> Array | None:
+        return exact_curve(self.sims[0].scene, state.time)
+
+    def limits(self, field: str, tick: Tick) -> Range:
+        """Scouted by a quick run on a coarse mesh."""
+        sim, dimensions = self.sims[-1], self.subject.grid.dimensions
+        refinement = max((sim.grid.size / _SCOUT_CELLS[dimensions]) ** (1 / dimensions), 1)
+
+        def scouted() -> Iterator[Moment]:
+            try:
+                scout = Simulation(
+                    sim.scene,
+                    sim.scheme,
+                    sim.backend,
+                    sim.precision,
+                    cells=[math.ceil(n / refinement) for n in sim.grid.cells],
+                    antidiffusion=sim.settings.antidiffusion,
+                    threads=sim.threads,
+                    distributed=False,
+                )
+                for time in np.linspace(self.start, self.subject.end_time, _SAMPLES * (3 - dimensions) ** 2):
+                    scout.run(time, lambda _: tick(self.start))
+                    yield Moment(time, [field_values(scout.state, field)])
+            except Error:
+                return  # what it saw will do; if the real run fails too, that says why
+
+        # Every rank scouts alike, which keeps their calls to `tick` in step.
+        moments = list(scouted()) or [self.moment(self.states(self.start, tick), field)]
+        return self._limits_of(iter(moments), field, refinement)
+
+
+class StoredFootage(Footage):
+    def __init__(self, source: Path | State, until: float | None) -> None:
+        self._held: State | None = None
+        if isinstance(source, State):
+            self.team, self._paths, headers = ALONE, [], [source]
+            self._held = source
+        else:
+            self.team = world()
+            self._paths = series(snapshot_paths(source)) if source.is_dir() else [source]
+            headers = [read_header(path) for path in self._paths]
+        self.stored_times, first = [header.time for header in headers], headers[0]
+        self.start, end = self.stored_times[0], self.stored_times[-1]
+        if until is not None:
+            if checks.number("until", until, at_least=self.start) > end * (1 + 1e-9):
+                raise InputError(
+                    f"The stored run ends at t = {end:g}, before {until:g}. Extend it with --resume."
+                )
+            end = until
+        if isinstance(first, Snapshot):
+            label = _label(first.settings["scheme"], first.settings["antidiffusion"])
+            self.subject = Subject(
+                first.title, [label], first.grid, first.view, first.settings["boundaries"][0], end
+            )
+        else:
+            self.subject = Subject(
+                "", [""], first.grid, View(), ("periodic" if first.periodic[0] else "free",) * 2, end
+            )
+
+    def states(self, time: float, tick: Tick) -> list[State]:
+        """The nearest snapshot: nothing is interpolated."""
+        nearest = int(np.argmin(abs(np.array(self.stored_times) - time)))
+        if self._held is None or self._held.time != self.stored_times[nearest]:
+            with self.team.together():
+                self._held = read_snapshot(self._paths[nearest], self.team.box)
+        tick(time)
+        return [self._held]
+
+    def exact(self, state: State) -> Array | None:
+        return state.exact if isinstance(state, Snapshot) else None
+
+    def limits(self, field: str, tick: Tick) -> Range:
+        times = np.linspace(self.start, self.subject.end_time, min(_SAMPLES, len(self.stored_times)))
+        return self._limits_of(
+            (self.moment(self.states(t, lambda _: tick(self.start)), field) for t in times), field
+        )
+
+
+def open_footage(source: Any, until: float | None, compare: Any, options: dict[str, Any]) -> Footage:
+    """`source` is a scene, a simulation or a list of them, a state, a snapshot's path or a run's folder."""
+    sims = (
+        [source] if isinstance(source, Simulation) else source if isinstance(source, list | tuple) else None
+    )
+    if (sims is not None or is_stored(source)) and (given := [*options, *["compare"] * bool(compare)]):
+        raise InputError(
+            f"{', '.join(given)} cannot change what has already been set up or run. Give a scene instead."
+        )
+    if is_stored(source):
+        return StoredFootage(source if isinstance(source, State) else Path(source).expanduser(), until)
+    if sims is not None and not (sims and all(isinstance(sim, Simulation) for sim in sims)):
+        raise InputError("A list to be shown side by side must hold simulations.")
+    return LiveFootage(sims or simulations_of(source, compare, options), until)
+
+
+def simulations_of(scene: Any, compare: Any, options: dict[str, Any]) -> list[Simulation]:
+    scene = load_scene(scene)
+    if not compare:
+        return [Simulation(scene, **options)]
+    if "scheme" in options:
+        raise InputError("--compare names the schemes. Leave out --scheme.")
+    names = compare.replace(",", " ").split() if isinstance(compare, str) else compare
+    return [Simulation(scene, scheme.name, **options) for scheme in [find_scheme(name) for name in names]]
+
+
+def _label(scheme: str, antidiffusion: Any) -> str:
+    if not antidiffusion:
+        return scheme
+    return (
+        f"{scheme}, C = {antidiffusion if isinstance(antidiffusion, str) else format(antidiffusion, '.3g')}"
+    )
+
+
+def _gathered(values: Array, state: State, team: Team) -> Array | None:
+    """The whole field on the leader, averaged in blocks if it is finer than any screen."""
+    counts: list[Array] = []
+    for axis, (span, cells) in enumerate(zip(state.box, state.grid.cells, strict=True)):
+        bins = np.arange(cells) * min(cells, _MOST_CELLS) // cells
+        counts.append(np.bincount(bins))
+        if cells > _MOST_CELLS:
+            starts = np.flatnonzero(np.diff(bins[span.start : span.stop], prepend=-1))
+            values = np.add.reduceat(values, starts, axis=axis)
+    if team.size == 1 and values.shape == state.grid.cells:
+        return values
+    axis = split_axis(state.grid)
+    first = state.box[axis].start * len(counts[axis]) // state.grid.cells[axis]
+    whole = np.zeros([len(count) for count in counts] if team.leads else [], values.dtype)
+    for start, piece in team.stream((first, values)):
+        whole[(slice(None),) * axis + (slice(start, start + piece.shape[axis]),)] += piece
+    return whole / math.prod(np.ix_(*counts)) if team.leads else None

@@ -1,0 +1,114 @@
+"""Where things go in a frame, in pixels from the top left."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .look import Size
+
+_TALL = 0.5  # width over height, below which copies side by side fill a slide
+
+
+class Rect(NamedTuple):
+    left: int
+    top: int
+    width: int
+    height: int
+
+    @property
+    def right(self) -> int:
+        return self.left + self.width
+
+    @property
+    def bottom(self) -> int:
+        return self.top + self.height
+
+    @property
+    def pixels(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+
+def rect(left: float, top: float, width: float, height: float) -> Rect:
+    return Rect(round(left), round(top), max(1, round(width)), max(1, round(height)))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`words` is a column beside the panels or a banner over them, whichever leaves them larger."""
+
+    size: Size
+    unit: float  # a hundredth of the height of a 16:9 frame
+    panels: list[Rect]
+    copies: int = 1  # of the domain, in each panel
+    words: Rect | None = None
+    column: bool = False
+
+
+def frame_unit(size: Size) -> float:
+    return min(size[1], size[0] * 0.7) / 100
+
+
+def bare_layout(size: Size | None, largest: Size, aspect: float, count: int) -> Layout:
+    """With no `size`, the frame shrinks from `largest` to fit the panels."""
+    frame = size or largest
+    gap = frame[1] / 200
+    panels = _pack(rect(0, 0, *frame), aspect, count, gap, 0)
+    if size is None:
+        left, top = panels[0].left, panels[0].top
+        panels = [panel._replace(left=panel.left - left, top=panel.top - top) for panel in panels]
+        frame = max(panel.right for panel in panels), max(panel.bottom for panel in panels)
+    return Layout(frame, frame_unit(frame), panels)
+
+
+def slide_layout(size: Size, aspect: float, count: int, repeatable: bool) -> Layout:
+    options = [_banner_layout(size, aspect, count), column_layout(size, aspect, count, 50 * frame_unit(size))]
+    best = max(options, key=lambda layout: layout.panels[0].width)
+    if repeatable and aspect < _TALL:
+        height = options[0].panels[0].height
+        for copies in range(min(math.ceil(size[0] / size[1] / aspect / count), 12), 1, -1):
+            layout = _banner_layout(size, aspect * copies, count, copies)
+            if layout.panels[0].height >= 0.95 * height:
+                return layout
+    return best
+
+
+def column_layout(size: Size, aspect: float, count: int, column: float) -> Layout:
+    unit = frame_unit(size)
+    margin = 3.5 * unit
+    area = rect(column + 2 * margin, margin, size[0] - column - 3 * margin, size[1] - 2 * margin)
+    panels = _pack(area, aspect, count, 2 * unit, 5 * unit * (count > 1))
+    # The column and the panels are centred as one group.
+    shift = (panels[0].left - area.left) // 2
+    panels = [panel._replace(left=panel.left - shift) for panel in panels]
+    return Layout(size, unit, panels, 1, rect(margin + shift * 0.7, margin, column, area.height), column=True)
+
+
+def _banner_layout(size: Size, aspect: float, count: int, copies: int = 1) -> Layout:
+    unit = frame_unit(size)
+    margin, banner = 3 * unit, 11.5 * unit
+    area = rect(margin, margin + banner, size[0] - 2 * margin, size[1] - 2 * margin - banner)
+    caption = 5 * unit * (count > 1)
+    panels = _pack(area, aspect, count, 2 * unit, caption)
+    # Whole pixels for each copy, so that all are alike.
+    panels = [panel._replace(width=max(panel.width // copies, 1) * copies) for panel in panels]
+    width = max(panel.right for panel in panels) - panels[0].left
+    span = min(max(width, 125 * unit), area.width)
+    words = rect((size[0] - span) / 2, panels[0].top - caption - banner, span, banner)
+    return Layout(size, unit, panels, copies, words)
+
+
+def _pack(area: Rect, aspect: float, count: int, gap: float, caption: float) -> list[Rect]:
+    """The largest equal panels that fit, centred, each under a caption."""
+
+    def width_with(columns: int) -> float:
+        rows = math.ceil(count / columns)
+        tallest = (area.height - (rows - 1) * gap) / rows - caption
+        return min((area.width - (columns - 1) * gap) / columns, tallest * aspect)
+
+    columns = max(range(count, 0, -1), key=width_with)
+    rows, fitting = math.ceil(count / columns), max(width_with(columns), 0)
+    width, height = max(int(fitting), 1), max(int(fitting / aspect), 1)
+    across, down = width + int(gap), height + int(gap + caption)
+    left = area.left + (area.width - columns * across + int(gap)) // 2
+    top = area.top + (area.height - rows * down + int(gap)) // 2 + int(caption)
+    return [Rect(left + k % columns * across, top + k // columns * down, width, height) for k in range(count)]

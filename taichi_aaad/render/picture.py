@@ -1,0 +1,169 @@
+"""What pictures of 1-D and 2-D flows share: a figure drawn once, and a time stamp drawn for each frame."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from ..checks import printable
+from ..grid import Array, Grid
+from ..scene import View
+from .layout import Layout, Rect, rect
+from .lettering import stamp, wrapped
+from .look import Look, Range
+from .paint import as_packed
+
+_DPI = 128  # a power of two, so that inches times it give back whole pixels
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What is being shown."""
+
+    title: str
+    labels: list[str]  # one for each simulation
+    grid: Grid
+    view: View
+    sides_along_x: tuple[str, str]
+    end_time: float
+
+
+@dataclass(frozen=True)
+class Moment:
+    time: float
+    values: list[Array]  # the field, for each simulation
+    exact: tuple[Array, Array] | None = None  # 1-D: x and the field
+
+    def curves(self) -> list[Array]:
+        """All that a range must hold."""
+        return [*self.values, *([self.exact[1][np.isfinite(self.exact[1])]] if self.exact else [])]
+
+
+@contextmanager
+def plain_style() -> Iterator[None]:
+    """Free of the user's matplotlibrc, and with their text never read as TeX."""
+    own = {"text.parse_math": False, "svg.fonttype": "none", "pdf.fonttype": 42, "path.simplify": False}
+    with matplotlib.style.context(["default", own]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+class Picture:
+    def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range) -> None:
+        self.subject, self.look, self.layout, self.limits = subject, look, layout, limits
+        self.size, self.unit, self.theme = layout.size, layout.unit, look.theme
+        self.free: Rect | None = None  # what the words leave of a column
+        self._stamp_box: Rect | None = None
+        with plain_style():
+            self.figure = Figure((self.size[0] / _DPI, self.size[1] / _DPI), _DPI, facecolor=self.theme.paper)
+            self.canvas = FigureCanvasAgg(self.figure)
+            if layout.words is not None:
+                (self._write_column if layout.column else self._write_banner)(layout.words)
+            self._decorate()
+            self.canvas.draw()
+        self._backdrop = as_packed(self.canvas.buffer_rgba())
+
+    def frame(self, moment: Moment) -> Array:
+        """Packed RGBA, [row, column]."""
+        frame = self._draw(moment)
+        if self._stamp_box is not None:
+            text, right = self._time_text(moment.time), not self.layout.column
+            stamp(frame, self._stamp_box, text, self._stamp_size, self.theme.ink, self.theme.paper, right)
+        return frame
+
+    def still(self, moment: Moment, kind: str) -> bytes:
+        """A PNG, PDF or SVG; in the last two, text and curves stay vectors. It uses the picture up."""
+        content = io.BytesIO()
+        with plain_style():
+            self._fix(moment)
+            if (box := self._stamp_box) is not None:
+                x, align = (box.left, "left") if self.layout.column else (box.right, "right")
+                text = self._time_text(moment.time)
+                self.text(x, box.top + box.height / 2, text, self._stamp_size, ha=align, va="center_baseline")
+            self.figure.savefig(content, format=kind, dpi=_DPI)
+        return content.getvalue()
+
+    def points(self, pixels: float) -> float:
+        return max(pixels * 72 / _DPI, 1)
+
+    def text(
+        self, x: float, y: float, text: str, pixels: float, color: str | None = None, **style: Any
+    ) -> None:
+        place = x / self.size[0], 1 - y / self.size[1]
+        self.figure.text(
+            *place, printable(text), size=self.points(pixels), color=color or self.theme.ink, **style
+        )
+
+    def axes(self, box: Rect) -> Axes:
+        width, height = self.size
+        return self.figure.add_axes(
+            (box.left / width, 1 - box.bottom / height, box.width / width, box.height / height)
+        )
+
+    def _decorate(self) -> None:
+        """Adds all that stays the same from frame to frame."""
+        raise NotImplementedError
+
+    def _draw(self, moment: Moment) -> Array:
+        raise NotImplementedError
+
+    def _fix(self, moment: Moment) -> None:
+        """Adds the moment to the figure itself."""
+        raise NotImplementedError
+
+    def _key(self, box: Rect) -> None:
+        """Fills the room kept for a colour bar."""
+
+    def _time_text(self, time: float) -> str:
+        # The same digits in every frame, so that the stamp does not jump.
+        decimals = 3 - math.floor(math.log10(max(self.subject.end_time, time, 1e-300)))
+        return f"t = {time:.{max(decimals, 0)}f}" if -3 <= decimals <= 6 else f"t = {time:.3e}"
+
+    def _caption(self) -> str:
+        subject = self.subject
+        parts = [
+            *subject.labels[: len(subject.labels) == 1],
+            f"{subject.grid.label.replace('x', ' × ')} cells",
+        ]
+        if self.layout.copies > 1:
+            parts.append(f"shown {self.layout.copies} times side by side")
+        return "  ·  ".join(parts)
+
+    def _heading(self, x: float, y: float, pixels: float, width: float, most_lines: int) -> float:
+        """Writes the title down from `y` and the caption under it. Returns where they end."""
+        title = self.subject.title if self.look.title is None else self.look.title
+        lines, fitted = wrapped(printable(title), pixels, width, most_lines, bold=True)
+        for line in lines:
+            y += 1.2 * fitted
+            self.text(x, y - 0.25 * fitted, line, fitted, weight="bold")
+        _, small = wrapped(self._caption(), 2.3 * self.unit, 0.92 * width, 1)
+        self.text(x, y + 1.4 * small, self._caption(), small, self.theme.faint)
+        return y + 2 * small
+
+    def _write_banner(self, box: Rect) -> None:
+        unit, key = self.unit, 34 * self.unit * (self.subject.grid.dimensions == 2)
+        self._stamp_size, self._stamp_box = (
+            4 * unit,
+            rect(box.right - 29 * unit, box.top, 29 * unit, 5.6 * unit),
+        )
+        self._heading(box.left, box.top, 4.4 * unit, box.width - key - 35 * unit, 1)
+        self._key(rect(box.right - 31 * unit - key, box.top, key, 9 * unit))
+
+    def _write_column(self, box: Rect) -> None:
+        unit = self.unit
+        y = self._heading(box.left, box.top, box.width / 10.5, box.width, 3)
+        self._stamp_size = box.width / 10.5
+        self._stamp_box = rect(box.left, y + 2.5 * unit, box.width, 1.4 * self._stamp_size)
+        key = rect(box.left, box.bottom - 9 * unit, 0.92 * box.width, 9 * unit)
+        self._key(key)
+        top = self._stamp_box.bottom + unit
+        self.free = rect(box.left, top, box.width, key.top - unit - top)

@@ -1,0 +1,61 @@
+"""The XDMF index and the history of a run. Both are rebuilt from its snapshots, so neither can fall out of step."""
+
+import csv
+import io
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from ..checks import printable
+from ..outputs import write_bytes
+from .snapshots import Snapshot, array_names, series
+
+INDEX, HISTORY = "run.xdmf", "history.csv"
+
+
+class Indexes:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._entries: dict[Path, tuple[str, dict[str, float]]] = {}
+
+    def add(self, path: Path, header: Snapshot) -> None:
+        self._entries[path] = _grid_element(path.name, header), dict(header.history)
+
+    def write(self) -> None:
+        grids, rows = zip(*(self._entries[path] for path in series(sorted(self._entries))), strict=True)
+        table = io.StringIO()
+        writer = csv.DictWriter(table, rows[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+        write_bytes(self.folder / HISTORY, table.getvalue().encode())
+        index = (
+            '<?xml version="1.0" encoding="utf-8"?>\n<Xdmf Version="2.0"><Domain>\n'
+            f'<Grid Name="run" GridType="Collection" CollectionType="Temporal">\n{"".join(grids)}'
+            "</Grid>\n</Domain></Xdmf>\n"
+        )
+        write_bytes(self.folder / INDEX, index.encode())
+
+
+def _grid_element(file: str, header: Snapshot) -> str:
+    """A flat 3-D mesh, since VTK lays XDMF's 2-D meshes in the y-z plane. A 1-D run is one row of cells."""
+    nx, ny = (*header.grid.cells, 1)[:2]
+    grid = Element("Grid", Name=printable(header.settings["scene"]), GridType="Uniform")
+    SubElement(grid, "Time", Value=repr(header.time))
+    SubElement(grid, "Topology", TopologyType="3DRectMesh", Dimensions=f"1 {ny + 1} {nx + 1}")
+    geometry = SubElement(grid, "Geometry", GeometryType="VXVYVZ")
+    _data(geometry, f"{nx + 1}", f"{file}:/x_edges")
+    if header.grid.dimensions == 2:
+        _data(geometry, f"{ny + 1}", f"{file}:/y_edges")
+    else:
+        _data(geometry, "2", f"0 {header.grid.spacing[0]!r}", source="XML")
+    _data(geometry, "1", "0", source="XML")
+    for array in array_names(header.grid.dimensions):
+        attribute = SubElement(grid, "Attribute", Name=array, AttributeType="Scalar", Center="Cell")
+        _data(attribute, f"1 {ny} {nx}", f"{file}:/{array}", size=header.conserved.itemsize)
+    indent(grid)
+    return tostring(grid, encoding="unicode") + "\n"
+
+
+def _data(parent: Element, shape: str, text: str, source: str = "HDF", size: int = 8) -> None:
+    SubElement(
+        parent, "DataItem", Dimensions=shape, NumberType="Float", Precision=str(size), Format=source
+    ).text = text

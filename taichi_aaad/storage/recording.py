@@ -1,0 +1,214 @@
+"""Running a simulation into a folder, so that no more than the work since the last snapshot can be lost."""
+
+import contextlib
+import json
+import math
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import checks
+from ..boundaries import describe_boundary
+from ..checks import printable
+from ..diagnostics import exact_curve, history_row
+from ..errors import Error, InputError, Interrupted
+from ..interrupts import holding_signals
+from ..outputs import PathLike
+from .folder import RunFolder, claim
+from .snapshots import NewerFormatError, Snapshot, read_snapshot, snapshot_paths
+
+if TYPE_CHECKING:
+    from ..simulation import Simulation
+
+_MOST_SNAPSHOTS = 999_999
+_MAY_CHANGE = ("until", "at")  # on resuming, since they only say where the run goes from here
+
+
+def record(
+    sim: "Simulation",
+    folder: PathLike,
+    *,
+    until: float | None = None,
+    every: float | None = None,
+    at: Sequence[float] = (),
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: Callable[["Simulation"], object] | None = None,
+) -> None:
+    """Runs `sim`, with snapshots at its start and end, at each multiple of `every`, and at the times in `at`.
+
+    Ctrl-C, SIGTERM and a failed step each save a checkpoint before they raise.
+    """
+    if resume and overwrite:
+        raise InputError("--resume continues a run and --overwrite replaces it. Choose one.")
+    until = checks.number("until", sim.scene.end_time if until is None else until, at_least=sim.time)
+    every = None if every is None else checks.number("every", every, above=0)
+    at = sorted({checks.number("A snapshot's time", time, at_least=0) for time in np.ravel(at).tolist()})
+    times = snapshot_times(until, every, at)
+    settings = json.loads(json.dumps({**describe(sim), "until": until, "every": every, "at": at}))
+
+    with contextlib.ExitStack() as stack:
+        run = None
+        with sim.team.together():
+            if sim.team.leads:
+                run = stack.enter_context(claim(folder, may_hold_run=resume or overwrite))
+        signals = stack.enter_context(holding_signals())
+        recorder = _Recorder(sim, run, settings)
+        if not (resume and recorder.resume(Path(folder).expanduser())):
+            recorder.start()
+
+        def watch(sim: "Simulation") -> None:
+            if progress is not None:
+                progress(sim)
+            if sim.time not in landings:  # or the snapshot that is due would be taken for a checkpoint
+                signals.check(sim.team)
+
+        landings = set(times)
+        for time in [time for time in times if time > sim.time]:
+            try:
+                signals.check(sim.team)
+                sim.run(time, watch)
+            except Interrupted as stop:
+                raise Interrupted(stop.signal, f"{recorder.checkpoint()} Continue with --resume.") from None
+            except Error as error:
+                raise type(error)(f"{error} {recorder.checkpoint()}") from None
+            recorder.save(checkpoint=False)
+
+
+def snapshot_times(until: float, every: float | None, at: Sequence[float]) -> list[float]:
+    if at and at[-1] > until:
+        raise InputError(
+            f"The snapshot at t = {at[-1]:g} comes after the run ends, at {until:g}. Raise --until."
+        )
+    regular: list[float] = []
+    if every is not None:
+        if until / every > _MOST_SNAPSHOTS:
+            raise InputError(f"--every {every:g} asks for {until / every:.3g} snapshots. Make it larger.")
+        # In decimal, so that three times 0.1 is 0.3.
+        regular = [float(Decimal(repr(every)) * k) for k in range(1, math.ceil(until / every * (1 - 1e-12)))]
+    return sorted({*regular, *at, until})
+
+
+def describe(sim: "Simulation") -> dict[str, Any]:
+    """All that decides the result, but for the scene's functions."""
+    scene, settings = sim.scene, sim.settings
+    return {
+        "scene": scene.name,
+        "parameters": dict(scene.parameters),
+        "domain": scene.domain,
+        "cells": sim.grid.cells,
+        "gamma": scene.gamma,
+        "boundaries": [[describe_boundary(side) for side in sides] for sides in scene.boundaries],
+        "gravity": scene.gravity,
+        "scheme": sim.scheme,
+        "antidiffusion": settings.antidiffusion,
+        "cfl": settings.cfl,
+        "dt": settings.dt,
+        "safeguards": settings.safeguards,
+        "backend": sim.backend,
+        "precision": sim.precision,
+    }
+
+
+class _Recorder:
+    def __init__(self, sim: "Simulation", run: RunFolder | None, settings: Mapping[str, Any]) -> None:
+        self.sim, self.team, self.run, self.settings = sim, sim.team, run, settings
+        self._saved_steps = -1
+
+    def start(self) -> None:
+        if self.run is not None:
+            self.run.clear()
+        self.save(checkpoint=False)
+
+    def save(self, checkpoint: bool) -> None:
+        state, scene = self.sim.local_state, self.sim.scene
+        history, pieces = history_row(state, self.team), self.team.stream(state)
+        with self.team.together():
+            try:
+                if self.run is not None:
+                    exact = exact_curve(scene, state.time)
+                    header = Snapshot(
+                        **vars(state),
+                        settings=self.settings,
+                        history=history,
+                        view=scene.view,
+                        title=printable(scene.title or scene.name),
+                        exact=exact,
+                    )
+                    self.run.add(header, pieces, checkpoint)
+            finally:
+                deque(pieces, maxlen=0)  # the other ranks wait until theirs has been taken
+        self._saved_steps = state.steps
+
+    def checkpoint(self) -> str:
+        try:
+            if self.sim.steps != self._saved_steps:
+                self.save(checkpoint=True)
+        except Error as error:
+            return str(error)
+        return f"The last good state, at t = {self.sim.time:.9g}, is saved."
+
+    def resume(self, folder: Path) -> bool:
+        """False if the folder holds no run yet, so that one command can both start and restart a job."""
+        paths = self.team.share(snapshot_paths(folder, needed=False))
+        failure = None
+        for path in reversed(paths):
+            try:
+                snapshot = self._read(path)
+            except NewerFormatError:
+                raise
+            except InputError as error:
+                failure = failure or error
+                continue
+            self._refuse_changes(folder, snapshot, paths[0])
+            self.sim.restore(snapshot)
+            self._saved_steps = snapshot.steps
+            with self.team.together():
+                if self.run is not None:
+                    self.run.adopt(path)
+            return True
+        if failure is not None:
+            raise InputError(
+                f"No snapshot in {folder} can be resumed from; start again with --overwrite. {failure}"
+            )
+        return False
+
+    def _read(self, path: Path) -> Snapshot:
+        with self.team.together():
+            return read_snapshot(path, self.team.box)
+
+    def _refuse_changes(self, folder: Path, last: Snapshot, first: Path) -> None:
+        changes = [
+            f"{name} was {last.settings.get(name)}, now {value}"
+            for name, value in self.settings.items()
+            if name not in _MAY_CHANGE and last.settings.get(name) != value
+        ]
+        before, now = (
+            [t for t in settings["at"] if t <= last.time] for settings in (last.settings, self.settings)
+        )
+        if now and before != now:
+            changes.append(f"at was {before}, now {now}")
+        if not changes and self._initial_data_differ(first):
+            changes.append("the scene's initial data are different")
+        if changes:
+            raise InputError(
+                f"Cannot resume {folder} with changed settings: {'; '.join(changes)}. "
+                "Put them back, or start again with --overwrite."
+            )
+        if self.settings["until"] < last.time:
+            raise InputError(f"The run in {folder} is already at t = {last.time:g}. Ask for a later --until.")
+
+    def _initial_data_differ(self, first: Path) -> bool:
+        try:
+            stored, ours = self._read(first), self.sim.local_state
+        except InputError:
+            return False
+        if stored.steps or ours.steps:
+            return False
+        # Loose enough for another machine's exp and sin.
+        tolerance = 1e3 * np.finfo(ours.conserved.dtype).eps * abs(ours.conserved).max()
+        return any(self.team.gather(bool(abs(stored.conserved - ours.conserved).max() > tolerance)))
