@@ -21,7 +21,7 @@ PRECISIONS = ("f64", "f32")
 
 _SOFTWARE = re.compile(r"llvmpipe|lavapipe|softpipe|swiftshader|basic render|software", re.IGNORECASE)
 _PROBE_SECONDS = 60
-_DRIVER_VARIABLES = ("CUDA_VISIBLE_DEVICES", "TI_VISIBLE_DEVICE", "VK_ICD_FILENAMES", "VK_DRIVER_FILES")
+_DRIVER_VARIABLES = ("CUDA_VISIBLE_DEVICES", "TI_VISIBLE_DEVICE", "VK_", "LD_LIBRARY_PATH")
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def probe(backend: str) -> Device:
         return Device(backend, reason="Metal needs macOS")
     if backend == "opengl" and not has_display():
         return Device(backend, reason="OpenGL needs a display, and DISPLAY is not set")
-    output, failure = run_probe(backend)
+    output, failure = _run_probe(backend)
     found = dict(re.findall(r"^probe (\w+): (.*)$", output, re.MULTILINE))
     precisions = tuple(precision for precision in PRECISIONS if precision in found)
     if not precisions:
@@ -74,12 +74,11 @@ def probe(backend: str) -> Device:
     return Device(backend, logged[-1] if logged else found.get("device", backend), precisions)
 
 
-def run_probe(subject: str) -> tuple[str, str]:
+def _run_probe(backend: str) -> tuple[str, str]:
     """The output of `probe.py`, and how it died if it did."""
-    command = [sys.executable, "-c", "import runpy, sys; runpy.run_path(sys.argv[1], run_name='__main__')"]
     try:
         done = subprocess.run(
-            [*command, str(Path(__file__).with_name("probe.py")), subject],
+            [sys.executable, str(Path(__file__).with_name("probe.py")), backend],
             capture_output=True,
             encoding="utf-8",
             errors="replace",
@@ -88,12 +87,15 @@ def run_probe(subject: str) -> tuple[str, str]:
         )
     except subprocess.TimeoutExpired:
         return "", f"its driver did not answer in {_PROBE_SECONDS} s"
-    return done.stdout, f"its driver crashed (status {done.returncode})" if done.returncode else ""
+    return (
+        done.stdout + done.stderr,
+        f"its driver crashed (status {done.returncode})" if done.returncode else "",
+    )
 
 
 def list_backends() -> list[Device]:
     """Every back end, available or not."""
-    return [probe(backend) for backend in BACKENDS]
+    return [_remember(probe(backend)) for backend in BACKENDS]
 
 
 def choose_device(backend: str, precision: str | None, known: Device | None = None) -> tuple[Device, str]:
@@ -121,7 +123,7 @@ def choose_device(backend: str, precision: str | None, known: Device | None = No
 
 def _best_device(precision: str | None) -> Device:
     for backend in likely_gpus():
-        device = _remembered_probe(backend)
+        device = remembered_probe(backend)
         if device.available and not device.software and precision in (None, *device.precisions):
             return device
     return cpu_device()
@@ -139,16 +141,28 @@ def likely_gpus() -> list[str]:
     return [backend for backend, patterns in signs.items() if any(map(glob.glob, patterns))]
 
 
-def _remembered_probe(backend: str) -> Device:
-    """A probe takes seconds, so its answer is kept until the next boot or a change of environment."""
-    path = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "taichi-aaad", f"{backend}.json")
-    key = [platform.node(), round(psutil.boot_time(), -2), sys.executable, *map(os.getenv, _DRIVER_VARIABLES)]
+def remembered_probe(backend: str, retry: bool = False) -> Device:
+    """A probe takes seconds, so its answer is kept until the next boot. `retry` distrusts a kept refusal."""
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-        kept = json.loads(path.read_text())
-        if kept.pop("key") == key:
+        kept = json.loads(_memo(backend).read_text())
+        if kept.pop("key") == _memo_key() and (kept["precisions"] or not retry):
             return Device(**{**kept, "precisions": tuple(kept["precisions"])})
-    device = probe(backend)
+    return _remember(probe(backend))
+
+
+def _remember(device: Device) -> Device:
     with contextlib.suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps({"key": key, **asdict(device)}))
+        _memo(device.backend).parent.mkdir(parents=True, exist_ok=True)
+        _memo(device.backend).write_text(json.dumps({"key": _memo_key(), **asdict(device)}))
     return device
+
+
+def _memo(backend: str) -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "taichi-aaad", f"{backend}.json")
+
+
+def _memo_key() -> list[object]:
+    drivers = [
+        f"{name}={value}" for name, value in sorted(os.environ.items()) if name.startswith(_DRIVER_VARIABLES)
+    ]
+    return [platform.node(), round(psutil.boot_time(), -2), sys.executable, *drivers]

@@ -11,6 +11,7 @@ from pathlib import Path
 from .errors import InputError, RunError
 
 PathLike = str | os.PathLike[str]
+STILLS = (".png", ".pdf", ".svg")
 PARTIAL = ".aaad-partial-"  # starts the name of a file that is still being written
 
 

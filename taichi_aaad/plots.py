@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .outputs import PathLike, check_writable, write_bytes
+from .outputs import STILLS, PathLike, check_writable, write_bytes
 from .render.compose import find_limits, make_picture
 from .render.footage import open_footage
 from .render.look import check_look, split_options
@@ -30,7 +30,7 @@ def plot(
     subject, team = footage.subject, footage.team
     look = check_look(subject.view, subject.grid.dimensions, **look_options)
     with team.together():
-        path = check_writable(out, (".png", ".pdf", ".svg")) if out is not None and team.leads else None
+        path = check_writable(out, STILLS) if out is not None and team.leads else None
     time = (
         footage.start if until is None and isinstance(source, Simulation | list | tuple) else subject.end_time
     )

@@ -5,11 +5,12 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from .boundaries import check_boundaries
-from .checks import number
+from .checks import folded, number
 from .errors import InputError
 from .grid import Cells, Domain, Grid, check_cells, check_domain
 
 ORDERS = (2, 5)
+AUTO = "auto"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +32,7 @@ class Scene:
 
     `initial(x, y)` takes arrays of cell centres and returns (rho, u, v, p); scalars broadcast.
     `exact(x, y, t)` does the same for the exact solution. In 1-D, y and v are left out.
-    `antidiffusion` (the paper's C) and `paper_cells` take one value, or one per order: {2: ..., 5: ...}.
+    `antidiffusion` (the paper's C, or by default "auto") and `paper_cells` take one value, or one per order: {2: ..., 5: ...}.
     """
 
     name: str
@@ -93,6 +94,10 @@ class Scene:
 
 
 def check_antidiffusion(given: Any) -> float | str:
+    if isinstance(given, str):
+        if folded(given) != AUTO:
+            raise InputError(f"antidiffusion must be a number, such as 0.05, or {AUTO!r}, not {given!r}.")
+        return AUTO
     return number("antidiffusion", given, at_least=0)
 
 

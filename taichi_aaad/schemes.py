@@ -1,5 +1,6 @@
 """The four schemes of the paper."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .checks import choice
@@ -25,3 +26,9 @@ SCHEMES = {
 
 def find_scheme(name: str) -> Scheme:
     return SCHEMES[choice("scheme", name, SCHEMES)]
+
+
+def find_schemes(names: str | Sequence[str]) -> list[Scheme]:
+    """From a list, or from text such as "cu2,aaad2"."""
+    listed = names.replace(",", " ").split() if isinstance(names, str) else names
+    return [find_scheme(name) for name in listed or [""]]

@@ -5,7 +5,7 @@ from typing import Any
 
 from . import checks
 from .errors import InputError
-from .scene import Scene, check_antidiffusion
+from .scene import AUTO, Scene, check_antidiffusion
 from .schemes import Scheme, find_scheme
 
 OPTIONS = (
@@ -21,7 +21,6 @@ OPTIONS = (
     "distributed",
 )
 DEFAULT_CFL = 0.4
-DEFAULT_ANTIDIFFUSION = {2: 0.05, 5: 0.02}
 # Δt is set by one direction at a time, so in 2-D the two directions' Courant numbers add up.
 LARGEST_CFL = {1: 1.0, 2: 0.6}
 
@@ -31,7 +30,7 @@ class Settings:
     """With the scene, the mesh and the precision, these decide every bit of a result."""
 
     scheme: Scheme
-    antidiffusion: Any  # the paper's C; 0 for a scheme without
+    antidiffusion: Any  # the paper's C or AUTO; 0 for a scheme without
     cfl: float
     dt: float | None
     safeguards: bool
@@ -42,7 +41,7 @@ def check_settings(
 ) -> Settings:
     found = find_scheme(scheme)
     if antidiffusion is None:
-        antidiffusion = scene.antidiffusion.get(found.order, DEFAULT_ANTIDIFFUSION[found.order])
+        antidiffusion = scene.antidiffusion.get(found.order, AUTO)
     antidiffusion = check_antidiffusion(antidiffusion)
     cfl = DEFAULT_CFL if cfl is None else checks.number("cfl", cfl, above=0)
     if cfl > LARGEST_CFL[scene.dimensions]:

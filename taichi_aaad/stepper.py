@@ -13,7 +13,7 @@ from .numerics.antidiffusion import face_strengths
 from .numerics.classification import CONTACT_TOLERANCE
 from .numerics.face import Method
 from .numerics.positivity import VACUUM
-from .scene import Scene
+from .scene import AUTO, Scene
 from .settings import Settings
 from .team import Team, split_axis
 
@@ -50,16 +50,18 @@ class Stepper:
 
     def configure(self, settings: Settings) -> None:
         self.settings, scheme, values = settings, settings.scheme, self.block.values
-        self.method = Method(
-            self.grid.dimensions, scheme.order, scheme.antidiffusive, self.block.precision == "f32"
-        )
+        automatic = settings.antidiffusion == AUTO
+        adaptive, single = scheme.antidiffusive and not automatic, self.block.precision == "f32"
+        self.method = Method(self.grid.dimensions, scheme.order, adaptive, automatic, single)
         self.block.words[Word.SAFEGUARDS] = settings.safeguards
         values[Value.GAMMA], values[Value.CFL] = self.scene.gamma, settings.cfl
         values[Value.CONTACT_TOLERANCE] = CONTACT_TOLERANCE if settings.safeguards else 0
         values[Value.VACUUM] = self._vacuum if settings.safeguards else 0
         for axis, spacing in enumerate(self.grid.spacing):
             first = Value.STRENGTHS + 3 * axis
-            values[first : first + 3] = face_strengths(settings.antidiffusion, spacing, scheme.order)
+            values[first : first + 3] = face_strengths(
+                0 if automatic else settings.antidiffusion, spacing, scheme.order
+            )
 
     def advance(self, most_steps: int, until: float) -> None:
         """One step or more, none past `until`. The result does not depend on how steps are batched."""

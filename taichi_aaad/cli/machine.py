@@ -1,0 +1,158 @@
+"""aaad backends, aaad crosscheck, aaad bench"""
+
+import sys
+from typing import Any
+
+import click
+
+from . import options
+from .console import progress_bar, say, say_json, say_table
+
+_SOFTWARE = " (software, on the CPU)"
+_CROSSCHECK_CELLS, _CROSSCHECK_SHARE = 64, 0.2
+_LATE_TIMES = (
+    "An unstable flow amplifies round-off exponentially, so at late times correct back ends part ways too. "
+    "If an earlier --until passes, that is the cause."
+)
+
+
+@click.command()
+@options.json_output
+def backends(as_json: bool) -> None:
+    """List the back ends, with their devices and precisions or why they are unavailable."""
+    from ..backends import list_backends
+
+    devices = list_backends()
+    if as_json:
+        keys = ("backend", "available", "precisions", "software", "reason")
+        say_json(
+            [{**{key: getattr(device, key) for key in keys}, "device": device.name} for device in devices]
+        )
+        return
+    say_table(
+        [
+            (d.backend, ", ".join(d.precisions), d.name + _SOFTWARE * d.software)
+            if d.available
+            else (d.backend, "unavailable", d.reason)
+            for d in devices
+        ]
+    )
+
+
+@click.command()
+@click.argument("scene")
+@options.problem
+@options.threads
+@click.option("--tolerance", type=float, help="For every precision. Default: 1e-10 in f64, 1e-4 in f32.")
+@click.option("-o", "--out", metavar="FILE", help="A picture of the differences: x.png, x.pdf or x.svg.")
+@options.json_output
+def crosscheck(scene: str, tolerance: float | None, out: str | None, as_json: bool, **given: Any) -> None:
+    """Run a scene on every back end and precision, and compare the densities with CPU f64.
+
+    Unless told otherwise, a 2-D scene runs on 64 cells along x for the first fifth of its time.
+    """
+    from ..checks import number
+    from ..crosscheck import TOLERANCES, crosscheck, draw_differences
+    from ..outputs import STILLS, check_writable
+
+    problem, chosen = options.scene_and_options(scene, given)
+    if problem.dimensions == 2:
+        chosen = {"cells": _CROSSCHECK_CELLS, "until": _CROSSCHECK_SHARE * problem.end_time, **chosen}
+    chosen["cells"] = problem.grid(chosen.get("cells")).label
+    flags = [f"--set={assignment}" for assignment in given["assignments"]]
+    flags += [
+        "--no-safeguards" if name == "safeguards" else f"--{name}={value}" for name, value in chosen.items()
+    ]
+    tolerances = (
+        TOLERANCES
+        if tolerance is None
+        else dict.fromkeys(TOLERANCES, number("--tolerance", tolerance, at_least=0))
+    )
+    picture = None if out is None else check_writable(out, STILLS)
+    with progress_bar(problem.name) as update:
+        trials = crosscheck(scene, flags, tolerances, update)
+    if picture is not None:
+        draw_differences(trials, picture)
+    results, time = [trial.results() for trial in trials], chosen.get("until", problem.end_time)
+    passed = all(result["passed"] for result in results)
+    if as_json:
+        say_json(
+            {"scene": problem.name, "cells": chosen["cells"], "time": time, "passed": passed, "runs": results}
+        )
+    else:
+        say(f"{problem.name}, {chosen['cells']} cells, t = {time:g}: density against CPU f64, over its mean")
+        say_table(
+            [("", "largest", "mean", "limit", "", "M cell-steps/s", "device"), *map(_crosscheck_row, results)]
+        )
+    if not (passed and as_json):
+        click.echo(_LATE_TIMES, err=True)
+    sys.exit(0 if passed else 1)
+
+
+def _crosscheck_row(result: dict[str, Any]) -> tuple[str, ...]:
+    label, device = (
+        f"{result['backend']} {result['precision']}",
+        result["device"] + _SOFTWARE * result["software"],
+    )
+    if result["failure"]:
+        return label, "", "", "", "FAIL", "", f"{device}: {result['failure']}"
+    limit = f"{'largest' if result['precision'] == 'f64' else 'mean'} {result['tolerance']:g}"
+    rate = f"{result['cell_steps_per_second'] / 1e6:.3g}" if result["cell_steps_per_second"] else ""
+    differences = f"{result['max_difference']:.1e}", f"{result['mean_difference']:.1e}"
+    return label, *differences, limit, "pass" if result["passed"] else "FAIL", rate, device
+
+
+@click.command()
+@click.argument("scene", default="kh")
+@click.option("--scheme", metavar="A,B", help="Default: all four.")
+@click.option("--cells", metavar="N[xM]", help="Default: 512 along x in 2-D, the scene's in 1-D.")
+@options.antidiffusion
+@options.device
+@options.json_output
+def bench(scene: str, scheme: str | None, as_json: bool, **given: Any) -> None:
+    """Print this machine's rate for each scheme, by default on 512x512 Kelvin-Helmholtz."""
+    from ..schemes import SCHEMES, find_schemes
+
+    schemes = find_schemes(list(SCHEMES) if scheme is None else scheme)
+    problem, chosen = options.scene_and_options(scene, given)
+
+    from ..bench import seconds_per_step
+    from ..simulation import Simulation
+
+    chosen, results = {"backend": "auto", "cells": 512 if problem.dimensions == 2 else None, **chosen}, []
+    with progress_bar(problem.name) as update:
+        for done, found in enumerate(schemes):
+            sim = Simulation(problem, found.name, **chosen)
+            seconds = seconds_per_step(sim)
+            results.append(
+                {
+                    "scheme": found.name,
+                    "seconds_per_step": seconds,
+                    "cell_steps_per_second": sim.grid.size / seconds,
+                }
+            )
+            setup = {
+                "scene": problem.name,
+                "cells": sim.grid.label,
+                "backend": sim.backend,
+                "precision": sim.precision,
+                "device": sim.device.name + _SOFTWARE * sim.device.software,
+                "threads": sim.threads,
+                "ranks": sim.team.size,
+            }
+            del sim  # its memory serves the next
+            update((done + 1) / len(schemes))
+    if as_json:
+        say_json({**setup, "rates": results})
+        return
+    say(", ".join(f"{name} {value}" for name, value in setup.items()))
+    say_table(
+        [
+            (
+                r["scheme"],
+                f"{r['cell_steps_per_second'] / 1e6:.3g} million cell-steps a second",
+                f"{1e3 * r['seconds_per_step']:.3g} ms a step",
+            )
+            for r in results
+        ]
+    )

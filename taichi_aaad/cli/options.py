@@ -55,6 +55,12 @@ settings = click.option(
     "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Change a scene's parameter."
 )
 threads = click.option("--threads", type=int, metavar="N", help="CPU threads. Default: one for each core.")
+antidiffusion = click.option(
+    "--antidiffusion",
+    metavar="C|auto",
+    callback=_constant,
+    help="The paper's C, or auto. Default: the scene's.",
+)
 json_output = click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
 device = _together(
     click.option(
@@ -73,12 +79,7 @@ problem = _together(
     cells,
     click.option("--paper", is_flag=True, help="Use the paper's mesh."),
     until,
-    click.option(
-        "--antidiffusion",
-        metavar="C|auto",
-        callback=_constant,
-        help="The paper's C, or auto. Default: the scene's.",
-    ),
+    antidiffusion,
     click.option("--cfl", type=float, help="Default: 0.4."),
     click.option("--dt", type=float, help="A fixed time step, in place of --cfl."),
     click.option("--no-safeguards", is_flag=True, help="The method exactly as printed."),
@@ -110,7 +111,7 @@ def read_assignments(assignments: Sequence[str]) -> dict[str, str]:
 def scene_and_options(name: str, given: dict[str, Any]) -> tuple["Scene", dict[str, Any]]:
     """The scene, and the library's keyword arguments for the options that were given."""
     from ..catalog import load_scene
-    from ..schemes import find_scheme
+    from ..schemes import find_schemes
     from ..team import world
 
     options = {option: value for option, value in given.items() if value is not None}
@@ -121,6 +122,6 @@ def scene_and_options(name: str, given: dict[str, Any]) -> tuple["Scene", dict[s
     if options.pop("paper", False):
         if "cells" in options:
             raise InputError("--paper and --cells both choose the mesh. Give one.")
-        schemes = options.get("compare", options.get("scheme", "aaad2")).replace(",", " ").split()
-        options["cells"] = scene.paper_mesh(find_scheme(schemes[-1] if schemes else "").order)
+        schemes = find_schemes(options.get("compare") or options.get("scheme", "aaad2"))
+        options["cells"] = scene.paper_mesh(schemes[-1].order)
     return scene, options

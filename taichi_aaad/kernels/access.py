@@ -4,7 +4,7 @@ from typing import Any
 
 import taichi as ti
 
-from ..numerics.algebra import Record, Static, Vector, entries, macro
+from ..numerics.algebra import Record, Static, Vector, both, entries, macro
 from .control import NO_CELL, Value, Word
 
 
@@ -58,4 +58,4 @@ def target_of(plan: Static, stage: int) -> int:
 @ti.func
 def if_running(plan: Static, count: int) -> int:
     """A loop's length: zero once the batch has stopped, so that the host need not look after each step."""
-    return ti.select((plan.words[Word.HALTED] == 0) & (plan.words[Word.BAD_CELL] == NO_CELL), count, 0)
+    return ti.select(both(plan.words[Word.HALTED] == 0, plan.words[Word.BAD_CELL] == NO_CELL), count, 0)

@@ -30,16 +30,18 @@ class Arena:
         else:
             self.scratch = dict.fromkeys((1, 2), gpu_loop.Scratch(tree, real))
         tree.dense(ti.i, Value.COUNT).place(self.values)
-        tree.dense(ti.i, Word.COUNT).place(self.words)
+        # An even count: Taichi's shaders do not align the f64 field that follows, and the two would overlap.
+        tree.dense(ti.i, Word.COUNT + Word.COUNT % 2).place(self.words)
         tree.dense(ti.i, size).place(self.pool)
         self.tree = tree.finalize()
         self.rented: dict[int, int] = {}  # start: end
-        self._plans: dict[Method, Plan] = {}
+        self._plans: dict[tuple[Method, int], Plan] = {}
 
-    def plan(self, method: Method) -> "Plan":
-        if method not in self._plans:
-            self._plans[method] = Plan(self, method)
-        return self._plans[method]
+    def plan(self, method: Method, cells: tuple[int, ...]) -> "Plan":
+        key = method, 0 if self.on_cpu else gpu_loop.thread_count(cells)
+        if key not in self._plans:
+            self._plans[key] = Plan(self, *key)
+        return self._plans[key]
 
     def rent(self, size: int) -> int | None:
         start = 0
@@ -53,9 +55,10 @@ class Arena:
 
 @ti.data_oriented
 class Plan:
-    """All that a kernel is compiled for: an arena's fields and a method."""
+    """All that a kernel is compiled for: an arena's fields, a method and, on a GPU, a number of threads."""
 
-    def __init__(self, arena: Arena, method: Method) -> None:
+    def __init__(self, arena: Arena, method: Method, threads: int) -> None:
+        self.threads = threads
         self.method, self.dimensions, self.components = method, method.dimensions, method.components
         self.on_cpu, self.scratch = arena.on_cpu, arena.scratch[method.dimensions]
         self.words, self.values, self.pool = arena.words, arena.values, arena.pool

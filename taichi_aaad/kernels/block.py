@@ -106,18 +106,18 @@ class Block:
         launches.copy_control(self.arena, self.words, self.values, False)
 
     def run_stage(self, method: Method, stage: int) -> None:
-        plan = self.arena.plan(method)
+        plan = self.arena.plan(method, self.cells)
         launches.run_stage(plan, stage)
         if stage == 0 and not self.runtime.on_cpu:
             launches.reduce_pace(plan)
 
     def complete_first_stage(self, method: Method) -> None:
-        launches.complete_first_stage(self.arena.plan(method))
+        launches.complete_first_stage(self.arena.plan(method, self.cells))
 
     def run_steps(self, method: Method, steps: int) -> None:
         """Steps with nothing read back between them."""
         if self.runtime.on_cpu and len(self.cells) == 1 and self.cells[0] < _SERIAL_CELLS:
-            launches.run_steps(self.arena.plan(method), steps)
+            launches.run_steps(self.arena.plan(method, self.cells), steps)
             return
         for _ in range(steps):
             self.run_stage(method, 0)

@@ -6,10 +6,10 @@ that a face sees lie in the scratch: in eight rows of the ring, or side by side 
 
 import taichi as ti
 
-from ..numerics.algebra import Record, Rows, Static, ends, larger
+from ..numerics.algebra import Record, Rows, Static, both, ends, larger
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
-from ..numerics.face import face_flux, face_sides, limit_waves
+from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_positive
 from ..numerics.positivity import admissible_side, limit_flux
 from .access import axis_tuning
@@ -37,7 +37,7 @@ def sweep_row(plan: Static, strip: Record, row: int, along: int) -> None:
             worker=strip.worker,
             count=count,
             lanes=whole_vectors(plan.scratch, count),
-            cells=ti.Vector([bounded(line[k] + first) for k in ti.static(range(-2, 4))]),
+            cells=ti.Vector([bounded(line[k] + first) for k in ti.static(range(-3, 5))]),
             target=bounded(flux_start(row, along) + first),
             speeds=bounded(along * PITCH + first),
             # For counting repairs: the place of the first face's low cell among the strip's cells.
@@ -57,16 +57,16 @@ def _prepare_cells(plan: Static, worker: int, line: Rows, faces: int, back: int,
     """What faces share of the newest cell in their line, starting `back` lanes early."""
     scratch, lanes = plan.scratch, whole_vectors(plan.scratch, ti.min(ti.max(faces + back, 1), PITCH))
     at = {k: bounded(line[k] - back) for k in ti.static(range(1, 5))}
-    if ti.static(plan.method.antidiffusive or plan.method.order == 5):
+    if ti.static(plan.method.adaptive or plan.method.order == 5):
         for lane in range(lanes):
             trio = [scratch.primitive[worker, at[k] + lane] for k in ti.static((2, 3, 4))]
-            if ti.static(plan.method.antidiffusive):
+            if ti.static(plan.method.adaptive):
                 before, here, after = ends(trio[0]), ends(trio[1]), ends(trio[2])
                 scratch.steepness[worker, at[3] + lane] = steepness(before, here, after)
             if ti.static(plan.method.order == 5):
                 state = scratch.state[worker, at[3] + lane]
                 scratch.point_flux[worker, at[3] + lane] = euler_flux(state, trio[1])
-    if ti.static(plan.method.antidiffusive):
+    if ti.static(plan.method.adaptive):
         for lane in range(lanes):
             trio = [scratch.steepness[worker, at[k] + lane] for k in ti.static((1, 2, 3))]
             scratch.mark[worker, at[2] + lane] = mark(trio[0], trio[1], trio[2], tuning.tolerance)
@@ -75,7 +75,7 @@ def _prepare_cells(plan: Static, worker: int, line: Rows, faces: int, back: int,
 @ti.func
 def _around(array: Static, span: Record, lane: int, reach: Static) -> Rows:
     """`array` in `reach` cells on each side of a face."""
-    return [array[span.worker, span.cells[k] + lane] for k in ti.static(range(3 - reach, 3 + reach))]
+    return [array[span.worker, span.cells[k] + lane] for k in ti.static(range(4 - reach, 4 + reach))]
 
 
 @ti.func
@@ -102,28 +102,34 @@ def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
         scratch.mean[worker, lane] = mean_gas(beside[0], beside[1], tuning.gamma)
     for lane in range(span.lanes):
         frame = _frame(plan, worker, lane, tuning)
-        state = scratch.state[worker, span.cells[3 - plan.method.reach] + lane]
+        state = scratch.state[worker, span.cells[4 - plan.method.reach] + lane]
         for k in ti.static(jumps):  # each stored before the next is read, or the registers run out
             previous = state
-            state = scratch.state[worker, span.cells[4 - plan.method.reach + k] + lane]
+            state = scratch.state[worker, span.cells[5 - plan.method.reach + k] + lane]
             jump = state - previous
             waves = to_waves(frame, jump)
             for wave in ti.static(range(plan.components)):
                 scratch.waves[k][worker, wave * CHUNK + lane] = waves[wave]
+        if ti.static(plan.method.automatic and plan.method.order == 5):
+            mean = scratch.mean[worker, lane]
+            units = wave_units(mean)
+            for wave in ti.static(range(plan.components)):
+                scratch.units[worker, wave * CHUNK + lane] = units[wave]
     for wave in range(plan.components):
         for lane in range(span.lanes):
             at = wave * CHUNK + lane
             amplitudes = [scratch.waves[k][worker, at] for k in ti.static(jumps)]
-            scratch.rises[0][worker, at], scratch.rises[1][worker, at] = limit_waves(plan.method, amplitudes)
+            rises = limit_waves(plan.method, amplitudes, scratch.units[worker, at])
+            scratch.rises[0][worker, at], scratch.rises[1][worker, at] = rises
     inadmissible = 0
     for lane in range(span.lanes):
         frame, states = _frame(plan, worker, lane, tuning), _around(scratch.state, span, lane, 1)
         left, right = face_sides(frame, states, _gather(plan, scratch.rises, worker, lane), tuning.gamma)
         scratch.sides[0][worker, lane] = left
         scratch.sides[1][worker, lane] = right
-        inadmissible |= ti.select(
-            is_positive(left, tuning.vacuum) & is_positive(right, tuning.vacuum), 0, lane < span.count
-        )
+        thinnest = thinnest_side(plan.method, states, tuning.vacuum)
+        admissible = both(is_positive(left, thinnest), is_positive(right, thinnest))
+        inadmissible |= ti.select(admissible, 0, lane < span.count)
     return inadmissible
 
 
@@ -131,13 +137,15 @@ def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
 def _fluxes(plan: Static, span: Record, tuning: Record) -> None:
     scratch, worker = plan.scratch, span.worker
     for lane in range(span.lanes):
-        frame, sides = (
-            _frame(plan, worker, lane, tuning),
-            [side[worker, lane] for side in ti.static(scratch.sides)],
-        )
+        frame = _frame(plan, worker, lane, tuning)
+        sides = [side[worker, lane] for side in ti.static(scratch.sides)]
         waves = _gather(plan, scratch.waves[: 2 * plan.method.reach - 1], worker, lane)
         fluxes, marks = _around(scratch.point_flux, span, lane, 3), _around(scratch.mark, span, lane, 2)
-        flux, speed = face_flux(plan.method, frame, waves, sides, fluxes, marks, tuning)
+        rises, primitives = (
+            _gather(plan, scratch.rises, worker, lane),
+            _around(scratch.primitive, span, lane, 4),
+        )
+        flux, speed = face_flux(plan.method, frame, waves, rises, sides, primitives, fluxes, marks, tuning)
         scratch.flux[worker, span.target + lane] = flux
         scratch.speed[worker, span.speeds + lane] = larger(scratch.speed[worker, span.speeds + lane], speed)
 
@@ -157,15 +165,14 @@ def _replace_sides(plan: Static, span: Record, tuning: Record) -> None:
     for lane in range(span.count):
         states = _around(scratch.state, span, lane, 1)
         sides = [side[worker, lane] for side in ti.static(scratch.sides)]
+        thinnest = thinnest_side(plan.method, states, tuning.vacuum)
         _count_repairs(
-            plan,
-            span,
-            lane,
-            not is_positive(sides[0], tuning.vacuum),
-            not is_positive(sides[1], tuning.vacuum),
+            plan, span, lane, not is_positive(sides[0], thinnest), not is_positive(sides[1], thinnest)
         )
         for k in ti.static(range(2)):
-            scratch.sides[k][worker, lane] = admissible_side(sides[k], states[k], tuning.gamma, tuning.vacuum)
+            scratch.sides[k][worker, lane] = admissible_side(
+                sides[k], states[k], tuning.gamma, thinnest, tuning.vacuum
+            )
 
 
 @ti.func

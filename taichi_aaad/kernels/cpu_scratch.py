@@ -57,6 +57,7 @@ class Scratch:
         # A chunk of each wave in turn, so that one loop can limit them all.
         self.waves = [array(real, (dimensions + 2) * CHUNK) for _ in range(5)]
         self.rises = [array(real, (dimensions + 2) * CHUNK) for _ in range(2)]
+        self.units = array(real, (dimensions + 2) * CHUNK)
         self.sides = [array(side, CHUNK) for _ in range(2)]
 
 

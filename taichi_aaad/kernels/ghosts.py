@@ -11,15 +11,19 @@ from .control import Rule, Word
 @ti.func
 def fill_ghosts(plan: Static, stage: int) -> None:
     """No stencil crosses a corner, so each line of cells fills its own two ends."""
+    threads = ti.static(1 if plan.on_cpu else min(plan.threads // 32, 16384))
     ti.loop_config(serialize=plan.on_cpu)
-    for job in range(if_running(plan, _line_count(plan))):
-        axis, line, lines, start = 0, job, 1, source_of(plan, stage)
-        if ti.static(plan.dimensions == 2):
-            if job >= plan.words[Word.CELLS + 1]:
-                axis, line = 1, job - plan.words[Word.CELLS + 1]
-            lines = plan.words[Word.CELLS + 1 - axis]
-            start += line * plan.words[Word.STRIDE + 1 - axis]
-        _fill_line(plan, axis, line, lines, start)
+    for thread in range(threads):
+        job = thread
+        while job < if_running(plan, _line_count(plan)):
+            axis, line, lines, start = 0, job, 1, source_of(plan, stage)
+            if ti.static(plan.dimensions == 2):
+                if job >= plan.words[Word.CELLS + 1]:
+                    axis, line = 1, job - plan.words[Word.CELLS + 1]
+                lines = plan.words[Word.CELLS + 1 - axis]
+                start += line * plan.words[Word.STRIDE + 1 - axis]
+            _fill_line(plan, axis, line, lines, start)
+            job += threads
 
 
 @ti.func

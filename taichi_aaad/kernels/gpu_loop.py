@@ -4,6 +4,7 @@ A thread works out its stencil's primitives and marks for itself: on a GPU arith
 another trip through memory.
 """
 
+import math
 from typing import Any
 
 import taichi as ti
@@ -12,7 +13,7 @@ from ..grid import GHOSTS
 from ..numerics.algebra import Static, Vector, ends, larger
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
-from ..numerics.face import face_flux, face_sides, limit_waves
+from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_admissible, is_positive, to_primitive
 from ..numerics.positivity import admissible_side, limit_flux
 from .access import axis_tuning, if_running, load, source_of, store, target_of, turned
@@ -32,15 +33,22 @@ class Scratch:
         tree.dense(ti.i, _PARTIALS + _GROUPS).place(self.partials)
 
 
+def thread_count(cells: tuple[int, ...]) -> int:
+    """Enough for every face. It is compiled in, since Taichi starts 131,072 threads for a loop of unknown length."""
+    return max(1 << (math.prod(n + 1 for n in cells) - 1).bit_length(), 1024)
+
+
 @ti.func
 def sweep(plan: Static, stage: int) -> None:
     for axis in ti.static(range(plan.dimensions)):
         ti.loop_config(block_dim=_BLOCK)
-        for job in range(if_running(plan, _count(plan, axis))):
-            _face(plan, source_of(plan, stage), _position(plan, job, axis), axis)
+        for job in range(plan.threads):
+            if job < if_running(plan, _count(plan, axis)):
+                _face(plan, source_of(plan, stage), _position(plan, job, axis), axis)
     ti.loop_config(block_dim=_BLOCK)
-    for job in range(if_running(plan, _count(plan, None))):
-        _advance_cell(plan, stage, _position(plan, job, None))
+    for job in range(plan.threads):
+        if job < if_running(plan, _count(plan, None)):
+            _advance_cell(plan, stage, _position(plan, job, None))
 
 
 @ti.func
@@ -68,12 +76,13 @@ def reduce_pace(plan: Static) -> None:
 @ti.func
 def complete_first_stage(plan: Static) -> None:
     ti.loop_config(block_dim=_BLOCK)
-    for job in range(if_running(plan, _count(plan, None))):
-        cell, plane = _position(plan, job, None), plan.words[Word.PLANE]
-        start, target = load(plan, plan.words[Word.CURRENT] + cell, plane), plan.words[Word.NEXT] + cell
-        state = first_stage(start, load(plan, target, plane), plan.values[Value.DT])
-        _check(plan, cell, state)
-        store(plan, target, plane, state)
+    for job in range(plan.threads):
+        if job < if_running(plan, _count(plan, None)):
+            cell, plane = _position(plan, job, None), plan.words[Word.PLANE]
+            start, target = load(plan, plan.words[Word.CURRENT] + cell, plane), plan.words[Word.NEXT] + cell
+            state = first_stage(start, load(plan, target, plane), plan.values[Value.DT])
+            _check(plan, cell, state)
+            store(plan, target, plane, state)
 
 
 @ti.func
@@ -115,11 +124,15 @@ def _face(plan: Static, source: int, cell: int, axis: Static) -> None:
     mean = mean_gas(primitives[GHOSTS - 1], primitives[GHOSTS], tuning.gamma)
     frame = linearise(mean, tuning.gamma)
     waves = [to_waves(frame, jump) for jump in ti.static(jumps)]
-    rises = limit_waves(plan.method, waves)
+    rises = limit_waves(plan.method, waves, wave_units(mean))
+    thinnest = thinnest_side(plan.method, cells, tuning.vacuum)
     trials = face_sides(frame, cells, rises, tuning.gamma)
-    sides = [admissible_side(trials[k], cells[k], tuning.gamma, tuning.vacuum) for k in ti.static(range(2))]
-    flux, speed = face_flux(plan.method, frame, waves, sides, fluxes, marks, tuning)
-    repairs = ti.Vector([ti.select(is_positive(trial, tuning.vacuum), 0, 1) for trial in ti.static(trials)])
+    sides = [
+        admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum)
+        for k in ti.static(range(2))
+    ]
+    flux, speed = face_flux(plan.method, frame, waves, rises, sides, primitives, fluxes, marks, tuning)
+    repairs = ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
     if tuning.limiting:
         flux, left, right = limit_flux(flux, cells[0], cells[1], tuning.reach, tuning.gamma)
         repairs += ti.Vector([ti.select(left, 1, 0), ti.select(right, 1, 0)])

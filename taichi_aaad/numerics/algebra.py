@@ -8,6 +8,7 @@ from typing import Any
 import taichi as ti
 from taichi.lang.impl import subscript
 from taichi.lang.matrix import make_matrix
+from taichi.lang.ops import logical_and
 
 # Passed by reference, so that one function serves any length and precision.
 Real: Any = ti.template()
@@ -37,6 +38,12 @@ def smaller(a: Any, b: Any) -> Any:
 @macro
 def larger(a: Any, b: Any) -> Any:
     return ti.select(a > b, a, b)
+
+
+@macro
+def both(*conditions: Any) -> Any:
+    """`and` would branch, and `&` on booleans does not compile for OpenGL."""
+    return reduce(logical_and, conditions)
 
 
 @macro

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 
 import taichi as ti
 
-from .algebra import Real, Record, Rows, Static, Vector, middle
+from .algebra import Real, Record, Rows, Static, Vector, join, larger, middle, smaller
 from .antidiffusion import bounded, face_strength
+from .automatic import LIGHTEST_FACE, automatic_amplitudes
 from .aweno import aweno_correction
 from .central_upwind import central_upwind_flux
 from .characteristics import from_degenerate_waves, from_waves
 from .gas import to_side
-from .reconstruction import WENO_EPSILON, minmod2, weno_z
+from .reconstruction import minmod2, weno_z
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class Method:
 
     dimensions: int
     order: int
-    antidiffusive: bool
+    adaptive: bool  # the paper's anti-diffusion
+    automatic: bool  # ours
     single: bool  # f32
 
     @property
@@ -37,12 +39,31 @@ class Method:
 
 
 @ti.func
-def limit_waves(method: Static, waves: Rows) -> Real:
+def wave_units(mean: Record) -> Vector:
+    """One over the natural size of each wave: ρ, or ρc for shear."""
+    sound = mean.stiffness * mean.admittance
+    per_density = sound * mean.admittance
+    degenerate = mean.velocity * 0.0 + mean.admittance
+    degenerate[0] = per_density
+    return join(per_density, degenerate, per_density)
+
+
+@ti.func
+def limit_waves(method: Static, waves: Rows, units: Real) -> Real:
     """The rises from the left cell to the face and from the face to the right cell, for any of the waves."""
     if ti.static(method.order == 2):
         return minmod2(waves)
     else:
-        return weno_z(waves, WENO_EPSILON, method.single)
+        return weno_z(waves, units, method)
+
+
+@ti.func
+def thinnest_side(method: Static, cells: Rows, vacuum: Real) -> Real:
+    """The density that a reconstruction must exceed to be admissible."""
+    if ti.static(method.automatic and method.order == 2):
+        return larger(LIGHTEST_FACE * smaller(cells[0][0], cells[1][0]), vacuum)
+    else:
+        return vacuum
 
 
 @ti.func
@@ -53,15 +74,29 @@ def face_sides(frame: Record, cells: Rows, rises: Rows, gamma: Real) -> Record:
 
 @ti.func
 def face_flux(
-    method: Static, frame: Record, waves: Rows, sides: Rows, fluxes: Rows, marks: Rows, tuning: Record
+    method: Static,
+    frame: Record,
+    waves: Rows,
+    rises: Rows,
+    sides: Rows,
+    primitives: Rows,
+    fluxes: Rows,
+    marks: Rows,
+    tuning: Record,
 ) -> Vector:
-    """The flux and the larger one-sided speed. `fluxes` are F(U) over the stencil, for fifth order."""
+    """The flux and the larger one-sided speed, from eight cells' primitives, six cells' F(U) and four cells' marks.
+
+    A method uses only some of these, and the compiler drops the rest.
+    """
     flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
     if ti.static(method.order == 5):
         flux += aweno_correction(fluxes)
-    if ti.static(method.antidiffusive):
-        behind, across, beyond = [middle(waves[method.reach + k]) for k in ti.static((-2, -1, 0))]
-        amplitude = face_strength(marks, tuning.strengths, method.order) * across
-        safe = bounded(amplitude, behind, beyond, speed)
-        flux += from_degenerate_waves(frame, ti.select(tuning.safeguards, safe, amplitude))
+    degenerate = [middle(waves[method.reach + k]) for k in ti.static((-2, -1, 0))]
+    if ti.static(method.adaptive):
+        amplitudes = face_strength(marks, tuning.strengths, method.order) * degenerate[1]
+        safe = bounded(amplitudes, degenerate[0], degenerate[2], speed)
+        flux += from_degenerate_waves(frame, ti.select(tuning.safeguards, safe, amplitudes))
+    if ti.static(method.automatic):
+        amplitudes = automatic_amplitudes(frame, degenerate, rises, primitives, speed, method.order)
+        flux += from_degenerate_waves(frame, amplitudes)
     return flux, speed

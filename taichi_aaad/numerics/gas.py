@@ -2,7 +2,7 @@
 
 import taichi as ti
 
-from .algebra import Real, Record, Vector, dot, join, last, middle
+from .algebra import Real, Record, Vector, both, dot, join, last, middle
 
 
 @ti.func
@@ -35,7 +35,7 @@ def is_admissible(state: Vector, gamma: Real) -> Real:
     """Density and pressure are positive and finite. False for NaN."""
     pressure = last(to_primitive(state, gamma))
     total = state[0] + last(state)
-    return (state[0] > 0.0) & (pressure > 0.0) & (0.5 * total < total)
+    return both(state[0] > 0.0, pressure > 0.0, 0.5 * total < total)
 
 
 @ti.func
@@ -49,9 +49,8 @@ def to_side(state: Vector, gamma: Real) -> Record:
 
 
 @ti.func
-def is_positive(side: Record, vacuum: Real) -> Real:
-    """A density below `vacuum` counts as none."""
-    return (side.state[0] > vacuum) & (side.heat > 0.0)
+def is_positive(side: Record, thinnest: Real) -> Real:
+    return both(side.state[0] > thinnest, side.heat > 0.0)
 
 
 @ti.func

@@ -2,7 +2,7 @@
 
 import taichi as ti
 
-from .algebra import Real, Record, Vector, larger, last, smaller
+from .algebra import Real, Record, Vector, both, larger, last, smaller
 from .gas import euler_flux, is_positive, sound_speed, to_primitive, to_side
 
 # The share of the Rusanov update's density and pressure that a limited update keeps.
@@ -12,9 +12,9 @@ VACUUM = 1e-6
 
 
 @ti.func
-def admissible_side(side: Record, cell: Vector, gamma: Real, vacuum: Real) -> Record:
+def admissible_side(side: Record, cell: Vector, gamma: Real, thinnest: Real, vacuum: Real) -> Record:
     """An inadmissible reconstruction gives way to its cell's state."""
-    state = ti.select(is_positive(side, vacuum), side.state, cell)
+    state = ti.select(is_positive(side, thinnest), side.state, cell)
     repaired = to_side(state, gamma)
     # An upwind flux empties a vacuum's cells geometrically, until they underflow. Wave speeds wide
     # enough to point upstream as well let a trace of gas diffuse back.
@@ -27,7 +27,7 @@ def _safe_share(safe: Real, wanted: Real) -> Real:
     """How far a quantity may move from `safe` toward `wanted` and stay positive."""
     floor = _MARGIN * safe
     share = ti.select(wanted >= floor, 1.0, (safe - floor) / (safe - wanted))
-    return ti.select((safe > 0.0) & (share > 0.0), share, ti.select(wanted > 0.0, 1.0, 0.0))
+    return ti.select(both(safe > 0.0, share > 0.0), share, ti.select(wanted > 0.0, 1.0, 0.0))
 
 
 @ti.func

@@ -8,7 +8,7 @@ import taichi as ti
 
 from .algebra import Real, Rows, Static, minmod3
 
-WENO_EPSILON = 1e-12
+_EPSILON = 1e-12
 _F32_FLOOR = 1e-9  # keeps the product of four scaled indicators inside f32's range
 
 
@@ -19,14 +19,20 @@ def minmod2(jumps: Rows) -> Real:
 
 
 @ti.func
-def weno_z(jumps: Rows, epsilon: Real, single: Static) -> Real:
-    """The two sides are the two components of each vector here, so that they share their work."""
+def weno_z(jumps: Rows, units: Real, method: Static) -> Real:
+    """The two sides are the two components of each vector here, so that they share their work.
+
+    With automatic anti-diffusion, smoothness is judged on the jumps times `units`, so that ε has none.
+    """
     across = jumps[2]
     bends = [jumps[k + 1] - jumps[k] for k in ti.static(range(4))]
     twists = [bends[k] - bends[k + 1] for k in ti.static(range(3))]
     # The three parabolas run from the one farthest from the face to the one that reaches past it.
     # Every β + ε is taken four times over: the weights depend on ratios only.
-    curved = [(13 / 3) * (bend * bend) + 4.0 * epsilon for bend in ti.static(bends)]
+    curved = [(13 / 3) * (bend * bend) for bend in ti.static(bends)]
+    if ti.static(not method.automatic):
+        for k in ti.static(range(4)):
+            curved[k] += 4.0 * _EPSILON
     behind, twice_across = ti.Vector([jumps[1], jumps[3]]), across + across
     tilts = [
         behind + behind + ti.Vector([bends[0], -bends[3]]),
@@ -34,7 +40,10 @@ def weno_z(jumps: Rows, epsilon: Real, single: Static) -> Real:
         twice_across + ti.Vector([-bends[2], bends[1]]),
     ]
     beta = [ti.Vector([curved[k], curved[3 - k]]) + tilts[k] * tilts[k] for k in ti.static(range(3))]
-    if ti.static(single):
+    if ti.static(method.automatic):
+        for k in ti.static(range(3)):
+            beta[k] = beta[k] * (units * units) + 4.0 * _EPSILON
+    if ti.static(method.single):
         scale = 1.0 / (beta[0] + beta[1] + beta[2])
         for k in ti.static(range(3)):
             beta[k] = beta[k] * scale + _F32_FLOOR

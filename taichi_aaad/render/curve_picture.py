@@ -4,8 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..fields import LABELS
-from ..grid import Array
+from ..grid import Array, Grid
 from .colours import MARK_NAMES
 from .layout import Layout, Rect, rect
 from .look import Look, Range
@@ -41,8 +40,8 @@ class CurvePicture(Picture):
         if self._zoom is not None:
             axes.axvspan(*self._zoom, color=self.theme.rule, alpha=0.6, lw=0)
         if not self.look.bare:
-            axes.set_ylabel(LABELS[self.look.field], color=self.theme.ink, size=self.points(2.6 * unit))
-            labels = [*["exact"] * self._has_exact, *self.subject.labels]
+            axes.set_ylabel(self.look.label, color=self.theme.ink, size=self.points(2.6 * unit))
+            labels = [*[self.subject.exact_label] * self._has_exact, *self.subject.labels]
             handles = [Line2D([], [], color=line.get_color(), lw=line.get_linewidth()) for line in lines]
             axes.legend(
                 handles,
@@ -87,10 +86,7 @@ class CurvePicture(Picture):
         return axes, lines
 
     def _set(self, lines: list[Line2D], moment: Moment) -> None:
-        centres = self.subject.grid.centres
-        curves = [
-            (np.interp(np.linspace(0, 1, len(v)), (0, 1), centres(0)[[0, -1]]), v) for v in moment.values
-        ]
+        curves = [(Grid(self.subject.grid.domain, v.shape).centres(0), v) for v in moment.values]
         for line, (x, values) in zip(lines[::-1], [*curves[::-1], moment.exact or ([], [])], strict=False):
             line.set_data(x, values)
 

@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..fields import LABELS
 from ..grid import Array
 from .colours import MARK_NAMES, colour_map, lookup_table
 from .layout import Layout, Rect, rect
@@ -26,7 +25,7 @@ class FieldPicture(Picture):
 
     def _key(self, box: Rect) -> None:
         unit, (low, high) = self.unit, self.limits
-        self.text(box.left, box.top + 2.4 * unit, LABELS[self.look.field], 2.3 * unit)
+        self.text(box.left, box.top + 2.4 * unit, self.look.label, 2.3 * unit)
         bar = rect(box.left, box.top + 3.7 * unit, box.width, 1.7 * unit)
         self._show(bar, self._table[np.newaxis], "auto")
         if self.look.field == "classifier":

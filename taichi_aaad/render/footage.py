@@ -15,7 +15,7 @@ from ..errors import Error, InputError
 from ..fields import field_values
 from ..grid import Array, Grid
 from ..scene import View
-from ..schemes import find_scheme
+from ..schemes import find_schemes
 from ..simulation import Simulation
 from ..state import State, to_conserved
 from ..storage.snapshots import Snapshot, is_stored, read_header, read_snapshot, series, snapshot_paths
@@ -192,8 +192,7 @@ def simulations_of(scene: Any, compare: Any, options: dict[str, Any]) -> list[Si
         return [Simulation(scene, **options)]
     if "scheme" in options:
         raise InputError("--compare names the schemes. Leave out --scheme.")
-    names = compare.replace(",", " ").split() if isinstance(compare, str) else compare
-    return [Simulation(scene, scheme.name, **options) for scheme in [find_scheme(name) for name in names]]
+    return [Simulation(scene, scheme.name, **options) for scheme in find_schemes(compare)]
 
 
 def _label(scheme: str, antidiffusion: Any) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import checks
 from ..errors import InputError
-from ..fields import check_field
+from ..fields import LABELS, check_field
 from ..scene import View
 from ..settings import OPTIONS
 from .colours import THEMES, Theme, check_colour_map
@@ -36,6 +36,11 @@ class Look:
     theme: Theme
     bare: bool
     size: Size | None
+    quantity: str | None = None  # what the values are, if not `field`
+
+    @property
+    def label(self) -> str:
+        return self.quantity or LABELS[self.field]
 
 
 def check_look(

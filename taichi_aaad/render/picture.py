@@ -35,6 +35,8 @@ class Subject:
     view: View
     sides_along_x: tuple[str, str]
     end_time: float
+    exact_label: str = "exact"
+    meshes: str | None = None  # in place of the grid's size
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,7 @@ class Picture:
         subject = self.subject
         parts = [
             *subject.labels[: len(subject.labels) == 1],
-            f"{subject.grid.label.replace('x', ' × ')} cells",
+            subject.meshes or f"{subject.grid.label.replace('x', ' × ')} cells",
         ]
         if self.layout.copies > 1:
             parts.append(f"shown {self.layout.copies} times side by side")

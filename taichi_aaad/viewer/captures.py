@@ -1,0 +1,68 @@
+"""Stills and recordings made from the window. They never replace a file."""
+
+import dataclasses
+import itertools
+from pathlib import Path
+
+from ..outputs import PathLike, file_stem, make_folder, write_bytes
+from ..render.compose import FULL_HD, make_picture
+from ..render.encoders import Encoder, open_encoder
+from ..render.look import Size
+from ..render.picture import Picture
+from .screen import Screen
+
+_RECORDING_SIZE, _RECORDING_FPS = (1280, 720), 30
+
+
+class Captures:
+    def __init__(self, screen: Screen, folder: PathLike) -> None:
+        self.screen, self.folder = screen, folder
+        self._encoder: Encoder | None = None
+        self._picture: Picture | None = None
+        self._drawn_for: object = None
+
+    @property
+    def recording(self) -> bool:
+        return self._encoder is not None
+
+    def save_still(self) -> Path:
+        path = self._new_path(".png")
+        write_bytes(path, self._slide(FULL_HD).still(self.screen.moment, "png"))
+        return path
+
+    def start_recording(self) -> None:
+        self._encoder = open_encoder(self._new_path(".mp4"), _RECORDING_FPS)
+        self.record()
+
+    def record(self) -> None:
+        if self._encoder is None:
+            return
+        state = self.screen.look, self.screen.limits, self.screen.footage.labels()
+        if self._picture is None or state != self._drawn_for:
+            self._picture, self._drawn_for = self._slide(_RECORDING_SIZE), state
+        self._encoder.write(self._picture.frame(self.screen.moment))
+
+    def stop_recording(self) -> Path | None:
+        encoder, self._encoder = self._encoder, None
+        if encoder is None:
+            return None
+        try:
+            return encoder.finish()
+        finally:
+            encoder.discard()
+
+    def _slide(self, size: Size) -> Picture:
+        screen = self.screen
+        subject = dataclasses.replace(screen.footage.subject, labels=screen.footage.labels())
+        return make_picture(
+            subject,
+            dataclasses.replace(screen.look, size=size),
+            screen.limits,
+            exact=bool(screen.moment.exact),
+        )
+
+    def _new_path(self, suffix: str) -> Path:
+        folder, stem = make_folder(self.folder), file_stem(self.screen.footage.sims[0].scene.name)
+        return next(
+            path for k in itertools.count(1) if not (path := folder / f"{stem}-{k:03}{suffix}").exists()
+        )
