@@ -31,5 +31,5 @@ scene = aaad.Scene(
     initial=initial,
     boundaries="periodic",
     antidiffusion={2: 0.05, 5: 0.01},
-    view=aaad.View(range=(0.75 * light, 1.15 * heavy), times=(1, 2.5, 4), live_cells=128),
+    view=aaad.View(range=(0.75 * light, 1.15 * heavy), times=(1, 2.5, 4), live_cells=96),
 )

@@ -30,7 +30,5 @@ scene = aaad.Scene(
     boundaries=("wall", (aaad.Fixed(heavy, 0, 0, 1), aaad.Fixed(1, 0, 0, 1.5 + heavy / 2))),
     gravity=(0, 1),
     antidiffusion={2: 0.05, 5: 0.02},
-    view=aaad.View(
-        range=(0.85 * min(1, heavy), 1.12 * max(1, heavy)), times=(1.95, 2.95), flip_y=True, live_cells=48
-    ),
+    view=aaad.View(range=(0.85 * min(1, heavy), 1.12 * max(1, heavy)), times=(1.95, 2.95), flip_y=True, live_cells=48),
 )

@@ -15,8 +15,7 @@ amplitudes, phases = random.normal(size=modes.size), random.uniform(0, 2 * np.pi
 
 def initial(x, y):
     waves = (
-        a * np.cos(2 * np.pi * k * x / WIDTH + phase)
-        for a, k, phase in zip(amplitudes, modes, phases, strict=True)
+        a * np.cos(2 * np.pi * k * x / WIDTH + phase) for a, k, phase in zip(amplitudes, modes, phases, strict=True)
     )
     height = y - 0.0008 * sum(waves)
     rho = 1 + (heavy - 1) * (1 + np.tanh(height / 0.004)) / 2

@@ -5,9 +5,7 @@ import numpy as np
 import taichi_aaad as aaad
 
 # (rho, u, v, p), anticlockwise from the upper right.
-QUADRANTS = np.array(
-    [(1.5, 0, 0, 1.5), (0.5323, 1.206, 0, 0.3), (0.138, 1.206, 1.206, 0.029), (0.5323, 0, 1.206, 0.3)]
-)
+QUADRANTS = np.array([(1.5, 0, 0, 1.5), (0.5323, 1.206, 0, 0.3), (0.138, 1.206, 1.206, 0.029), (0.5323, 0, 1.206, 0.3)])
 
 
 def initial(x, y):

@@ -11,32 +11,32 @@ os.environ.setdefault("TI_SKIP_VERSION_CHECK", "ON")
 os.environ.setdefault("ENABLE_TAICHI_HEADER_PRINT", "0")
 
 if TYPE_CHECKING:
+    from .backends import list_backends as list_backends
     from .boundaries import Fixed as Fixed
     from .boundaries import Prescribed as Prescribed
     from .catalog import load_scene as load_scene
     from .catalog import parameter as parameter
     from .catalog import scene_names as scene_names
+    from .diagnostics import density_error as density_error
+    from .diagnostics import mode_amplitude as mode_amplitude
+    from .diagnostics import totals as totals
     from .errors import BackendError as BackendError
     from .errors import Error as Error
     from .errors import InputError as InputError
     from .errors import RunError as RunError
+    from .fields import field_values as field_values
+    from .movies import movie as movie
+    from .plots import plot as plot
     from .riemann import Riemann as Riemann
     from .riemann import behind_shock as behind_shock
     from .scene import Scene as Scene
     from .scene import View as View
     from .simulation import Simulation as Simulation
     from .state import State as State
-    from .movies import movie as movie
-    from .plots import plot as plot
-    from .viewer.app import view as view
-    from .storage.snapshots import load as load
-    from .storage.snapshots import Snapshot as Snapshot
     from .storage.recording import record as record
-    from .diagnostics import density_error as density_error
-    from .diagnostics import mode_amplitude as mode_amplitude
-    from .diagnostics import totals as totals
-    from .fields import field_values as field_values
-    from .backends import list_backends as list_backends
+    from .storage.snapshots import Snapshot as Snapshot
+    from .storage.snapshots import load as load
+    from .viewer.app import view as view
 
 # Imported on first use, so that `aaad --help` and reading a snapshot never wait for Taichi.
 _HOMES = {

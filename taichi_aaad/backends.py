@@ -162,7 +162,5 @@ def _memo(backend: str) -> Path:
 
 
 def _memo_key() -> list[object]:
-    drivers = [
-        f"{name}={value}" for name, value in sorted(os.environ.items()) if name.startswith(_DRIVER_VARIABLES)
-    ]
+    drivers = [f"{name}={value}" for name, value in sorted(os.environ.items()) if name.startswith(_DRIVER_VARIABLES)]
     return [platform.node(), round(psutil.boot_time(), -2), sys.executable, *drivers]

@@ -44,14 +44,10 @@ _FOLDER = _PACKAGE / "scenes" if (_PACKAGE / "scenes").is_dir() else _PACKAGE.pa
 _reading: ContextVar[tuple[Mapping[str, Any], dict[str, Any]]] = ContextVar("reading")
 
 
-def parameter(
-    name: str, default: Setting, *, above: float | None = None, at_least: float | None = None
-) -> Setting:
+def parameter(name: str, default: Setting, *, above: float | None = None, at_least: float | None = None) -> Setting:
     """Declares, in a scene file, a value that `--set name=value` changes. It keeps the default's type."""
     wanted, declared = _reading.get(({}, {}))
-    given = next(
-        (value for key, value in wanted.items() if checks.folded(key) == checks.folded(name)), default
-    )
+    given = next((value for key, value in wanted.items() if checks.folded(key) == checks.folded(name)), default)
     what = f"The parameter {name}"
     value: Any
     if isinstance(default, bool):
@@ -79,6 +75,10 @@ def built_in_name(name: str) -> str:
     return ALIASES.get(name, name)
 
 
+def built_in_path(name: str) -> Path:
+    return _FOLDER / f"{built_in_name(name).replace('-', '_')}.py"
+
+
 def load_scene(scene: SceneLike, /, **parameters: Any) -> Scene:
     """A scene from its name or its file, with any of its parameters changed."""
     if isinstance(scene, Scene):
@@ -94,14 +94,12 @@ def _locate(scene: str | os.PathLike[str]) -> Path:
     path = Path(scene).expanduser()
     if isinstance(scene, str) and not path.suffix and len(path.parts) <= 1:
         try:
-            return _FOLDER / f"{built_in_name(scene).replace('-', '_')}.py"
+            return built_in_path(scene)
         except InputError:
             if not path.is_file():
                 raise
     if not path.is_file():
-        raise InputError(
-            f"There is no scene file {path}. Check the path; `aaad scenes` lists the built-in ones."
-        )
+        raise InputError(f"There is no scene file {path}. Check the path; `aaad scenes` lists the built-in ones.")
     return path
 
 

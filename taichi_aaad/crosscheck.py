@@ -106,11 +106,7 @@ def draw_differences(trials: Sequence[Trial], path: Path) -> None:
 
     reference, shown = trials[0].state, trials[1:]
     assert reference is not None
-    logs = {
-        trial.label: np.log10(abs(trial.difference) + 1e-17)
-        for trial in shown
-        if trial.difference is not None
-    }
+    logs = {trial.label: np.log10(abs(trial.difference) + 1e-17) for trial in shown if trial.difference is not None}
     if logs:
         moment, view = (
             Moment(reference.time, list(logs.values())),

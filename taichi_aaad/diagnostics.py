@@ -80,8 +80,5 @@ def mode_amplitude(state: State, team: Team = ALONE) -> float:
     """The amplitude M of the seeded mode in the scene `mcnally`."""
     x, y = state.grid.coordinates(state.box)
     weight = np.exp(-4 * np.pi * abs(abs(y - 0.5) - 0.25))
-    parts = [
-        integral(state.velocity[..., 1] * weight * wave(4 * np.pi * x), state, team)
-        for wave in (np.sin, np.cos)
-    ]
+    parts = [integral(state.velocity[..., 1] * weight * wave(4 * np.pi * x), state, team) for wave in (np.sin, np.cos)]
     return 2 * math.hypot(*parts) / integral(weight, state, team)

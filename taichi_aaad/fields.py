@@ -54,9 +54,7 @@ def field_values(state: State, name: str, team: Team = ALONE) -> Array:
             from .kernels.marks import classify_lines  # the only field that needs Taichi
 
             pairs = np.stack([state.density, state.pressure], axis=-1)
-            marks = [
-                np.moveaxis(classify_lines(_lines(pairs, axis, 3, state, team)), 0, axis) for axis in axes
-            ]
+            marks = [np.moveaxis(classify_lines(_lines(pairs, axis, 3, state, team)), 0, axis) for axis in axes]
             return np.maximum.reduce(marks)
 
 

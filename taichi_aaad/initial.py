@@ -74,9 +74,7 @@ def check_representable(state: State, precision: str) -> None:
         index = np.unravel_index(np.argmin(good), good.shape)
         cell = state.grid.describe_cell([span[i] for span, i in zip(state.box, index, strict=True)])
         cure = "Use f64, or rescale the problem." if precision == "f32" else "Check the state there."
-        raise InputError(
-            f"In {precision}, the density or pressure in {cell} is not positive and finite. {cure}"
-        )
+        raise InputError(f"In {precision}, the density or pressure in {cell} is not positive and finite. {cure}")
 
 
 def ghost_states(

@@ -87,18 +87,14 @@ def _keep(encoder: Encoder | None) -> str:
         return str(error)
 
 
-def _frame_times(
-    footage: Footage, seconds: float | None, fps: float | None, kind: str
-) -> tuple[list[float], float]:
+def _frame_times(footage: Footage, seconds: float | None, fps: float | None, kind: str) -> tuple[list[float], float]:
     start, end, rate = footage.start, footage.subject.end_time, _GIF_FPS if kind == ".gif" else DEFAULT_FPS
     if end <= start:
         raise InputError(
             f"There is only one moment to show, t = {start:g}. Ask for a later --until, or use `aaad plot`."
         )
     if fps is not None and checks.number("fps", fps, at_least=0.1) > (fastest := _FASTEST.get(kind, 240)):
-        raise InputError(
-            f"Players cannot show that format at {fps:g} frames a second. Use at most {fastest}."
-        )
+        raise InputError(f"Players cannot show that format at {fps:g} frames a second. Use at most {fastest}.")
     stored = [time for time in footage.stored_times if time <= end]
     if seconds is None and len(stored) > 1:  # a frame for each snapshot, slowly enough to follow
         return stored, fps or min(rate, max(len(stored) // 4, 2))

@@ -18,9 +18,7 @@ PARTIAL = ".aaad-partial-"  # starts the name of a file that is still being writ
 def check_writable(given: PathLike, suffixes: Iterable[str]) -> Path:
     path, suffixes = Path(given).expanduser(), list(suffixes)
     if path.suffix.lower() not in suffixes:
-        raise InputError(
-            f"Cannot tell the format of {path}. End its name with one of: {', '.join(suffixes)}."
-        )
+        raise InputError(f"Cannot tell the format of {path}. End its name with one of: {', '.join(suffixes)}.")
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file to write.")
@@ -70,9 +68,7 @@ def replacing(path: Path) -> Iterator[Path]:
         commit(partial, path)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
-        raise RunError(
-            f"Could not write {path}: {cause}. Earlier files are intact; make room and try again."
-        ) from None
+        raise RunError(f"Could not write {path}: {cause}. Earlier files are intact; make room and try again.") from None
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()

@@ -31,9 +31,7 @@ def plot(
     look = check_look(subject.view, subject.grid.dimensions, **look_options)
     with team.together():
         path = check_writable(out, STILLS) if out is not None and team.leads else None
-    time = (
-        footage.start if until is None and isinstance(source, Simulation | list | tuple) else subject.end_time
-    )
+    time = footage.start if until is None and isinstance(source, Simulation | list | tuple) else subject.end_time
 
     def tick(reached: float) -> None:
         if progress is not None and time > 0:
@@ -44,9 +42,7 @@ def plot(
     with team.together():
         if team.leads:
             limits = look.range or find_limits(look.field, moment.curves())
-            content = make_picture(subject, look, limits, exact=bool(moment.exact), zoom=True).still(
-                moment, kind
-            )
+            content = make_picture(subject, look, limits, exact=bool(moment.exact), zoom=True).still(moment, kind)
             if path is not None:
                 write_bytes(path, content)
     return Media(team.share(path), content if kind == "png" else None)

@@ -54,9 +54,7 @@ def try_backend(ti: Any, backend: str) -> None:
 if __name__ == "__main__":
     os.environ.update(TI_SKIP_VERSION_CHECK="ON", ENABLE_TAICHI_HEADER_PRINT="0")
     os.environ.pop("TI_ARCH", None)
-    sys.path[:] = [
-        path for path in sys.path if path != os.path.dirname(__file__)
-    ]  # our modules hide no others
+    sys.path[:] = [path for path in sys.path if path != os.path.dirname(__file__)]  # our modules hide no others
     import taichi
 
     try_backend(taichi, sys.argv[1])

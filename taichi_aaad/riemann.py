@@ -38,9 +38,7 @@ class Riemann:
             )
         else:
             self.star_pressure = self._find_star_pressure()
-            slowing = self._slowing(self.right, self.star_pressure) - self._slowing(
-                self.left, self.star_pressure
-            )
+            slowing = self._slowing(self.right, self.star_pressure) - self._slowing(self.left, self.star_pressure)
             self._edges = ((self.left[1] + self.right[1] + slowing) / 2,) * 2
 
     @property
@@ -49,9 +47,7 @@ class Riemann:
         return self._edges[0] if self.star_pressure else math.nan
 
     def initial(self, x: Any) -> tuple[Array, ...]:
-        return tuple(
-            np.where(np.less(x, self.position), a, b) for a, b in zip(self.left, self.right, strict=True)
-        )
+        return tuple(np.where(np.less(x, self.position), a, b) for a, b in zip(self.left, self.right, strict=True))
 
     def __call__(self, x: Any, t: float) -> tuple[Array, ...]:
         if checks.number("t", t, at_least=0) == 0:

@@ -1,6 +1,6 @@
 """A scene: one flow problem, with the constants and the view that suit it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -32,7 +32,8 @@ class Scene:
 
     `initial(x, y)` takes arrays of cell centres and returns (rho, u, v, p); scalars broadcast.
     `exact(x, y, t)` does the same for the exact solution. In 1-D, y and v are left out.
-    `antidiffusion` (the paper's C, or by default "auto") and `paper_cells` take one value, or one per order: {2: ..., 5: ...}.
+    `antidiffusion` (the paper's C, or by default "auto") and `paper_cells` take one value,
+    or one per order: {2: ..., 5: ...}.
     """
 
     name: str
@@ -114,7 +115,7 @@ def _per_order(what: str, given: Any, check: Callable[[Any], Any]) -> dict[int, 
 def _check_gravity(given: Any, dimensions: int) -> tuple[float, ...]:
     if given is None:
         return (0.0,) * dimensions
-    parts = list(given) if isinstance(given, Sequence) or getattr(given, "ndim", 0) else [given]
+    parts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if len(parts) != dimensions:
         raise InputError(f"gravity needs one component for each of {dimensions} axes, not {given!r}.")
     return tuple(number("gravity", part) for part in parts)

@@ -36,9 +36,7 @@ class Settings:
     safeguards: bool
 
 
-def check_settings(
-    scene: Scene, scheme: str, antidiffusion: Any, cfl: Any, dt: Any, safeguards: Any
-) -> Settings:
+def check_settings(scene: Scene, scheme: str, antidiffusion: Any, cfl: Any, dt: Any, safeguards: Any) -> Settings:
     found = find_scheme(scheme)
     if antidiffusion is None:
         antidiffusion = scene.antidiffusion.get(found.order, AUTO)

@@ -57,15 +57,11 @@ class Simulation:
             self._antidiffusion = antidiffusion
             settings = check_settings(self.scene, scheme, antidiffusion, cfl, dt, safeguards)
             share = tuple(map(len, team.box(self.grid)))
-        self.threads = (
-            resources.default_threads(team) if threads is None else checks.count("threads", threads)
-        )
+        self.threads = resources.default_threads(team) if threads is None else checks.count("threads", threads)
         with team.together():
             resources.take_own_gpu(team)
             running = runtime.current()
-            self.device, self.precision = choose_device(
-                backend, precision, running.device if running else None
-            )
+            self.device, self.precision = choose_device(backend, precision, running.device if running else None)
             reals = reals_needed(share, self.backend == "cpu")
             resources.check_fits(self.grid, reals, self.precision, self.backend, team)
         if len(set(team.gather((self.backend, self.precision)))) > 1:
@@ -82,9 +78,7 @@ class Simulation:
     def __repr__(self) -> str:
         return f"<Simulation {self.scene.name}, {self.scheme}, {self.grid.label} cells, t = {self.time:g}>"
 
-    def run(
-        self, until: float | None = None, progress: Callable[["Simulation"], object] | None = None
-    ) -> None:
+    def run(self, until: float | None = None, progress: Callable[["Simulation"], object] | None = None) -> None:
         """Lands exactly on `until`, by default the scene's end. `progress(self)` is called as it goes."""
         self._advance(math.inf, self._check_until(self.scene.end_time if until is None else until), progress)
 
@@ -179,9 +173,7 @@ class Simulation:
     def _state(self, conserved: Array, clock: Clock) -> State:
         part = self.team.box(self.grid) if self.team.size > 1 else None
         scene = self.scene
-        return State(
-            self.grid, scene.gamma, conserved, clock.time, clock.steps, clock.repairs, scene.periodic, part
-        )
+        return State(self.grid, scene.gamma, conserved, clock.time, clock.steps, clock.repairs, scene.periodic, part)
 
     def _checked(self, conserved: Array) -> Array:
         with np.errstate(over="ignore"):
@@ -193,14 +185,10 @@ class Simulation:
     def _check_until(self, until: float) -> float:
         until = checks.number("until", until, at_least=0)
         if until < self.time:
-            raise InputError(
-                f"Cannot run back to t = {until:g} from t = {self.time:g}. Call reset() to start over."
-            )
+            raise InputError(f"Cannot run back to t = {until:g} from t = {self.time:g}. Call reset() to start over.")
         return until
 
-    def _advance(
-        self, last_step: float, until: float, progress: Callable[["Simulation"], object] | None
-    ) -> None:
+    def _advance(self, last_step: float, until: float, progress: Callable[["Simulation"], object] | None) -> None:
         while self.steps < last_step and self.time < until:
             started, before = perf_counter(), self.steps
             # Between launches the host's clock is behind the device's, so Ctrl-C waits for the batch.

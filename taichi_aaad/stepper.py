@@ -32,9 +32,7 @@ class Clock:
 class Stepper:
     """Call its methods inside `Runtime.launching`."""
 
-    def __init__(
-        self, scene: Scene, grid: Grid, team: Team, block: Block, settings: Settings, start: Array
-    ) -> None:
+    def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block, settings: Settings, start: Array) -> None:
         block.write(start)
         self.scene, self.grid, self.team, self.block = scene, grid, team, block
         self.box, self.clock, self.last_dt = team.box(grid), Clock(), 0.0
@@ -87,13 +85,9 @@ class Stepper:
             self.block.set_rule(axis, side, Rule[boundary.upper()])
 
     def _give(self, boundary: Fixed | Prescribed, axis: int, side: int, time: float) -> None:
-        self.block.give_ghosts(
-            axis, side, ghost_states(boundary, self.scene, self.grid, self.box, axis, side, time)
-        )
+        self.block.give_ghosts(axis, side, ghost_states(boundary, self.scene, self.grid, self.box, axis, side, time))
 
-    def _attempt(
-        self, steps: int, until: float, dt: float | None, limiting: bool = False
-    ) -> tuple[int, ...] | None:
+    def _attempt(self, steps: int, until: float, dt: float | None, limiting: bool = False) -> tuple[int, ...] | None:
         """Keeps the steps that succeed. Returns the first cell that went bad, if one did."""
         block, clock, words, values = self.block, self.clock, self.block.words, self.block.values
         words[Word.LIMITING] = limiting

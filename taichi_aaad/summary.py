@@ -27,9 +27,7 @@ class Summary:
         if not all(side in ("periodic", "wall") for sides in scene.boundaries for side in sides):
             return []
         momenta = [
-            f"momentum_{AXES[k]}"
-            for k, periodic in enumerate(scene.periodic)
-            if periodic and not scene.gravity[k]
+            f"momentum_{AXES[k]}" for k, periodic in enumerate(scene.periodic) if periodic and not scene.gravity[k]
         ]
         return ["mass", *momenta, *["energy"] * (not any(scene.gravity))]
 

@@ -107,10 +107,7 @@ class MpiTeam(Team):
 
     def swap_edges(self, edges: list[Array], periodic: bool) -> list[Array | None]:
         nobody = self._mpi.PROC_NULL
-        beside = [
-            r % self.size if periodic or 0 <= r < self.size else nobody
-            for r in (self.rank - 1, self.rank + 1)
-        ]
+        beside = [r % self.size if periodic or 0 <= r < self.size else nobody for r in (self.rank - 1, self.rank + 1)]
         theirs = [np.empty(edge.shape, edge.dtype) for edge in edges]
         for side in (0, 1):
             ours = np.ascontiguousarray(edges[side])

@@ -41,14 +41,9 @@ def sample(what: str, function: Callable[..., Any], points: Sequence[Array], *ti
     names = ["rho", *"uv"[: len(points)], "p"]
     with blaming_user(what), np.errstate(all="ignore"):
         values = function(*points, *time)
-    if (
-        not isinstance(values, Sequence | np.ndarray)
-        or np.iterable(values) is False
-        or len(values) != len(names)
-    ):
-        given = (
-            f"{len(values)} values" if np.iterable(values) and hasattr(values, "__len__") else repr(values)
-        )
+    listed = isinstance(values, list | tuple) or np.ndim(values) > 0
+    if not listed or len(values) != len(names):
+        given = f"{len(values)} values" if listed else repr(values)
         raise InputError(f"{what} must return ({', '.join(names)}) in {len(points)}-D, not {given}.")
     return [_fitted(what, name, value, points[0].shape) for name, value in zip(names, values, strict=True)]
 
@@ -68,9 +63,7 @@ def _fitted(what: str, name: str, value: Any, shape: tuple[int, ...]) -> Array:
         ) from None
 
 
-def check_physical(
-    what: str, primitives: Sequence[Array], points: Sequence[Array], corner: Sequence[int] = ()
-) -> None:
+def check_physical(what: str, primitives: Sequence[Array], points: Sequence[Array], corner: Sequence[int] = ()) -> None:
     """`corner` is the index of the first point, if the points are cells of the mesh."""
     names = ["density", *["velocity"] * len(points), "pressure"]
     for name, values in zip(names, primitives, strict=True):

@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+_LOG_SECONDS = 5
+
 
 def leads() -> bool:
     """Under MPI every rank has the same news, and one tells it."""
@@ -33,7 +35,7 @@ def say_table(rows: Sequence[Sequence[object]]) -> None:
 
 @contextlib.contextmanager
 def progress_bar(label: str) -> Iterator[Callable[..., None]]:
-    """Yields a function to call with the share done and, if it changes, the label. Logs get a line each tenth."""
+    """Yields a function to call with the share done and, if it changes, the label. Logs get a line now and then."""
     from rich.console import Console
     from rich.progress import (
         BarColumn,
@@ -53,17 +55,17 @@ def progress_bar(label: str) -> Iterator[Callable[..., None]]:
         TimeRemainingColumn(),
     )
     live = leads() and console.is_interactive
-    tenths, started = 0, monotonic()
+    logged = monotonic()
     bar = Progress(*columns, console=console, transient=True, refresh_per_second=4)
     with bar if live else contextlib.nullcontext():
         task = bar.add_task(f"{label}: preparing kernels", total=None)
 
         def update(share: float, text: str = label) -> None:
-            nonlocal tenths
+            nonlocal logged
             if share > 0:
                 bar.update(task, total=1, completed=share, description=text)
-            if not live and leads() and int(10 * share) > tenths and monotonic() - started > 2:
-                tenths = int(10 * share)
+            if not live and leads() and monotonic() - logged > _LOG_SECONDS:
+                logged = monotonic()
                 click.echo(f"{text}: {share:.0%}", err=True)
 
         yield update

@@ -25,9 +25,7 @@ def backends(as_json: bool) -> None:
     devices = list_backends()
     if as_json:
         keys = ("backend", "available", "precisions", "software", "reason")
-        say_json(
-            [{**{key: getattr(device, key) for key in keys}, "device": device.name} for device in devices]
-        )
+        say_json([{**{key: getattr(device, key) for key in keys}, "device": device.name} for device in devices])
         return
     say_table(
         [
@@ -51,6 +49,8 @@ def crosscheck(scene: str, tolerance: float | None, out: str | None, as_json: bo
 
     Unless told otherwise, a 2-D scene runs on 64 cells along x for the first fifth of its time.
     """
+    options.refuse_launcher("crosscheck")
+
     from ..checks import number
     from ..crosscheck import TOLERANCES, crosscheck, draw_differences
     from ..outputs import STILLS, check_writable
@@ -60,13 +60,9 @@ def crosscheck(scene: str, tolerance: float | None, out: str | None, as_json: bo
         chosen = {"cells": _CROSSCHECK_CELLS, "until": _CROSSCHECK_SHARE * problem.end_time, **chosen}
     chosen["cells"] = problem.grid(chosen.get("cells")).label
     flags = [f"--set={assignment}" for assignment in given["assignments"]]
-    flags += [
-        "--no-safeguards" if name == "safeguards" else f"--{name}={value}" for name, value in chosen.items()
-    ]
+    flags += ["--no-safeguards" if name == "safeguards" else f"--{name}={value}" for name, value in chosen.items()]
     tolerances = (
-        TOLERANCES
-        if tolerance is None
-        else dict.fromkeys(TOLERANCES, number("--tolerance", tolerance, at_least=0))
+        TOLERANCES if tolerance is None else dict.fromkeys(TOLERANCES, number("--tolerance", tolerance, at_least=0))
     )
     picture = None if out is None else check_writable(out, STILLS)
     with progress_bar(problem.name) as update:
@@ -76,14 +72,10 @@ def crosscheck(scene: str, tolerance: float | None, out: str | None, as_json: bo
     results, time = [trial.results() for trial in trials], chosen.get("until", problem.end_time)
     passed = all(result["passed"] for result in results)
     if as_json:
-        say_json(
-            {"scene": problem.name, "cells": chosen["cells"], "time": time, "passed": passed, "runs": results}
-        )
+        say_json({"scene": problem.name, "cells": chosen["cells"], "time": time, "passed": passed, "runs": results})
     else:
         say(f"{problem.name}, {chosen['cells']} cells, t = {time:g}: density against CPU f64, over its mean")
-        say_table(
-            [("", "largest", "mean", "limit", "", "M cell-steps/s", "device"), *map(_crosscheck_row, results)]
-        )
+        say_table([("", "largest", "mean", "limit", "", "M cell-steps/s", "device"), *map(_crosscheck_row, results)])
     if not (passed and as_json):
         click.echo(_LATE_TIMES, err=True)
     sys.exit(0 if passed else 1)
@@ -119,6 +111,7 @@ def bench(scene: str, scheme: str | None, as_json: bool, **given: Any) -> None:
     from ..bench import seconds_per_step
     from ..simulation import Simulation
 
+    results: list[dict[str, Any]]
     chosen, results = {"backend": "auto", "cells": 512 if problem.dimensions == 2 else None, **chosen}, []
     with progress_bar(problem.name) as update:
         for done, found in enumerate(schemes):

@@ -41,9 +41,7 @@ def _constant(_: click.Context, __: click.Parameter, text: str | None) -> float 
 
 
 scheme = click.option("--scheme", metavar="NAME", help="cu2, aaad2 (the default), aweno5 or aaad5.")
-cells = click.option(
-    "--cells", metavar="N[xM]", help="The mesh. One number counts along x and keeps cells square."
-)
+cells = click.option("--cells", metavar="N[xM]", help="The mesh. One number counts along x and keeps cells square.")
 until = click.option(
     "--until",
     type=float,
@@ -51,9 +49,7 @@ until = click.option(
     callback=_positive,
     help="The time to stop at. Default: the scene's end.",
 )
-settings = click.option(
-    "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Change a scene's parameter."
-)
+settings = click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Change a scene's parameter.")
 threads = click.option("--threads", type=int, metavar="N", help="CPU threads. Default: one for each core.")
 antidiffusion = click.option(
     "--antidiffusion",
@@ -68,10 +64,13 @@ device = _together(
         metavar="NAME",
         help="cpu, cuda, vulkan, metal, opengl, or auto (the default): a real GPU if there is one.",
     ),
-    click.option(
-        "--precision", metavar="f64|f32", help="Default: f64 where the device has it; f32 in the window."
-    ),
+    click.option("--precision", metavar="f64|f32", help="Default: f64 where the device has it; f32 in the window."),
     threads,
+)
+stepping = _together(
+    click.option("--cfl", type=float, help="Default: 0.4."),
+    click.option("--dt", type=float, help="A fixed time step, in place of --cfl."),
+    click.option("--no-safeguards", is_flag=True, help="The method exactly as printed."),
 )
 problem = _together(
     settings,
@@ -80,9 +79,7 @@ problem = _together(
     click.option("--paper", is_flag=True, help="Use the paper's mesh."),
     until,
     antidiffusion,
-    click.option("--cfl", type=float, help="Default: 0.4."),
-    click.option("--dt", type=float, help="A fixed time step, in place of --cfl."),
-    click.option("--no-safeguards", is_flag=True, help="The method exactly as printed."),
+    stepping,
 )
 colouring = _together(
     click.option(
@@ -98,6 +95,13 @@ colouring = _together(
     click.option("--compare", metavar="A,B", help="Schemes to show side by side, as cu2,aaad2."),
 )
 bare = click.option("--bare", is_flag=True, default=None, help="The field alone, with no words.")
+
+
+def refuse_launcher(command: str) -> None:
+    from ..team import launched_as
+
+    if launched_as()[0] > 1:
+        raise InputError(f"`aaad {command}` runs in one process. Start it without mpiexec.")
 
 
 def read_assignments(assignments: Sequence[str]) -> dict[str, str]:

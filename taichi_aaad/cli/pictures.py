@@ -29,9 +29,7 @@ def _source(name: str, given: dict[str, Any]) -> tuple[Any, str, dict[str, Any]]
 @options.device
 @options.colouring
 @click.option("--paused", is_flag=True, help="Open at the start, and wait for Space.")
-@click.option(
-    "-o", "--out", metavar="DIR", default=".", help="Where stills and recordings go. Default: here."
-)
+@click.option("-o", "--out", metavar="DIR", default=".", help="Where stills and recordings go. Default: here.")
 def view(scene: str, **given: Any) -> None:
     """Watch a scene live, and stir it. The keys are listed in the window."""
     problem, chosen = options.scene_and_options(scene, given)
@@ -43,12 +41,8 @@ def view(scene: str, **given: Any) -> None:
 
 @click.command()
 @click.argument("source", metavar="SCENE|DIR")
-@click.option(
-    "-o", "--out", metavar="FILE", help="x.mp4, x.webm, x.gif, or frames/ for PNGs. Default: SCENE.mp4."
-)
-@click.option(
-    "--seconds", type=float, help="The movie's length. Default: 8; for DIR, a frame for each snapshot."
-)
+@click.option("-o", "--out", metavar="FILE", help="x.mp4, x.webm, x.gif, or frames/ for PNGs. Default: SCENE.mp4.")
+@click.option("--seconds", type=float, help="The movie's length. Default: 8; for DIR, a frame for each snapshot.")
 @click.option("--fps", type=float, help="Frames a second. Default: 30; 25 for a GIF.")
 @options.colouring
 @options.bare

@@ -33,21 +33,14 @@ def scenes(as_json: bool) -> None:
     found = [load_scene(name) for name in scene_names()]
     if as_json:
         keys = ("name", "description", "cells", "end_time", "parameters")
-        say_json(
-            [
-                {**{key: getattr(scene, key) for key in keys}, "alias": aliases.get(scene.name)}
-                for scene in found
-            ]
-        )
+        say_json([{**{key: getattr(scene, key) for key in keys}, "alias": aliases.get(scene.name)} for scene in found])
         return
     rows = []
     for scene in found:
         name = f"{scene.name} ({aliases[scene.name]})" if scene.name in aliases else scene.name
         rows.append((name, scene.grid().label, scene.description))
         if scene.parameters:
-            rows.append(
-                ("", "", "  ".join(f"--set {name}={value:g}" for name, value in scene.parameters.items()))
-            )
+            rows.append(("", "", "  ".join(f"--set {name}={value:g}" for name, value in scene.parameters.items())))
     say_table(rows)
 
 

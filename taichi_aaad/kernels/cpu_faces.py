@@ -25,9 +25,7 @@ def sweep_row(plan: Static, strip: Record, row: int, along: int) -> None:
     """
     tuning = axis_tuning(plan, along * (plan.dimensions - 1))
     # A face lies between cells 0 and 1 of its line.
-    line = {
-        k: ti.select(along, TURNED_ROW + k - 1, row_start(plan, row + k)) for k in ti.static(range(-3, 5))
-    }
+    line = {k: ti.select(along, TURNED_ROW + k - 1, row_start(plan, row + k)) for k in ti.static(range(-3, 5))}
     faces = strip.lanes + along
     _prepare_cells(plan, strip.worker, line, faces, 5 * along, tuning)
     for chunk in range(ti.select(row >= -1, (faces + CHUNK - 1) // CHUNK, 0)):
@@ -166,13 +164,9 @@ def _replace_sides(plan: Static, span: Record, tuning: Record) -> None:
         states = _around(scratch.state, span, lane, 1)
         sides = [side[worker, lane] for side in ti.static(scratch.sides)]
         thinnest = thinnest_side(plan.method, states, tuning.vacuum)
-        _count_repairs(
-            plan, span, lane, not is_positive(sides[0], thinnest), not is_positive(sides[1], thinnest)
-        )
+        _count_repairs(plan, span, lane, not is_positive(sides[0], thinnest), not is_positive(sides[1], thinnest))
         for k in ti.static(range(2)):
-            scratch.sides[k][worker, lane] = admissible_side(
-                sides[k], states[k], tuning.gamma, thinnest, tuning.vacuum
-            )
+            scratch.sides[k][worker, lane] = admissible_side(sides[k], states[k], tuning.gamma, thinnest, tuning.vacuum)
 
 
 @ti.func

@@ -109,9 +109,7 @@ def _position(plan: Static, job: int, face_axis: Static) -> int:
 def _face(plan: Static, source: int, cell: int, axis: Static) -> None:
     tuning, stride, plane = axis_tuning(plan, axis), plan.words[Word.STRIDE + axis], plan.words[Word.PLANE]
     # What a scheme does not use of these, the compiler drops.
-    line = [
-        turned(load(plan, source + cell + k * stride, plane), axis) for k in ti.static(range(-GHOSTS, GHOSTS))
-    ]
+    line = [turned(load(plan, source + cell + k * stride, plane), axis) for k in ti.static(range(-GHOSTS, GHOSTS))]
     primitives = [to_primitive(state, tuning.gamma) for state in ti.static(line)]
     pairs = [ends(primitive) for primitive in ti.static(primitives)]
     slopes = [steepness(pairs[k], pairs[k + 1], pairs[k + 2]) for k in ti.static(range(6))]
@@ -127,10 +125,7 @@ def _face(plan: Static, source: int, cell: int, axis: Static) -> None:
     rises = limit_waves(plan.method, waves, wave_units(mean))
     thinnest = thinnest_side(plan.method, cells, tuning.vacuum)
     trials = face_sides(frame, cells, rises, tuning.gamma)
-    sides = [
-        admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum)
-        for k in ti.static(range(2))
-    ]
+    sides = [admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum) for k in ti.static(range(2))]
     flux, speed = face_flux(plan.method, frame, waves, rises, sides, primitives, fluxes, marks, tuning)
     repairs = ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
     if tuning.limiting:

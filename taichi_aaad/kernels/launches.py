@@ -1,4 +1,4 @@
-"""The kernels themselves. Taichi refuses `-> None` on a kernel, so they have no return annotation."""
+"""The kernels themselves."""
 
 from typing import Any
 

@@ -20,9 +20,7 @@ def _classify(pairs: Pairs, marks: Marks):
     for i, j in marks:
         line = [pairs[i + k, j] for k in ti.static(range(7))]
         slopes = [steepness(line[k], line[k + 1], line[k + 2]) for k in ti.static(range(5))]
-        given = [
-            mark(slopes[k], slopes[k + 1], slopes[k + 2], CONTACT_TOLERANCE) for k in ti.static(range(3))
-        ]
+        given = [mark(slopes[k], slopes[k + 1], slopes[k + 2], CONTACT_TOLERANCE) for k in ti.static(range(3))]
         marks[i, j] = larger(larger(given[0], given[1]), given[2])
 
 
@@ -30,7 +28,5 @@ def classify_lines(pairs: Array) -> Array:
     """Smooth (0), rough (1) or contact (2) along the first axis, from (ρ, p) with three more cells at each end."""
     marks = np.empty((len(pairs) - 6, *pairs.shape[1:-1]), np.float32)
     with any_runtime().launching("f32"):
-        _classify(
-            np.ascontiguousarray(pairs, np.float32).reshape(len(pairs), -1, 2), marks.reshape(len(marks), -1)
-        )
+        _classify(np.ascontiguousarray(pairs, np.float32).reshape(len(pairs), -1, 2), marks.reshape(len(marks), -1))
     return marks

@@ -37,9 +37,7 @@ def _step_height(rho: Rows, rule: Static) -> Real:
     """How far the three jumps about a face outweigh the two on each flank. A step has a flat flank; a wave has none."""
     left = ti.abs(rho[2] - rho[1]) + rule.far * ti.abs(rho[1] - rho[0])
     right = ti.abs(rho[6] - rho[5]) + rule.far * ti.abs(rho[7] - rho[6])
-    height = (
-        ti.abs(rho[5] - rho[2]) - rule.flatter * smaller(left, right) - rule.steeper * larger(left, right)
-    )
+    height = ti.abs(rho[5] - rho[2]) - rule.flatter * smaller(left, right) - rule.steeper * larger(left, right)
     return larger(height, 0.0)
 
 

@@ -13,8 +13,4 @@ _OUTER = 5 / (24 * 48) + 7 / (2 * 5760)
 @ti.func
 def aweno_correction(fluxes: Rows) -> Vector:
     """`fluxes` are F(U) in the six cells around the face."""
-    return (
-        _OUTER * (fluxes[0] + fluxes[5])
-        + _MIDDLE * (fluxes[1] + fluxes[4])
-        + _INNER * (fluxes[2] + fluxes[3])
-    )
+    return _OUTER * (fluxes[0] + fluxes[5]) + _MIDDLE * (fluxes[1] + fluxes[4]) + _INNER * (fluxes[2] + fluxes[3])

@@ -1,7 +1,8 @@
 """The numerical flux through one face, assembled from the other files here.
 
 It comes in steps: `linearise`, `to_waves` for each jump of the stencil, `limit_waves`, `face_sides`,
-`face_flux`. A GPU thread takes them in one go. The CPU gives each its own short loop, which keeps its vector units fed.
+`face_flux`. A GPU thread takes them in one go. The CPU gives each its own short loop, which
+keeps its vector units fed.
 """
 
 from dataclasses import dataclass

@@ -28,12 +28,10 @@ def make_picture(
     """`column` is the width of a column of words, if one is wanted whatever the shape."""
     size, lengths = look.size or default_size, subject.grid.lengths
     if subject.grid.dimensions == 1:
-        return CurvePicture(
-            subject, look, _curve_layout(size, look.bare, column), limits, exact=exact, zoom=zoom
-        )
+        return CurvePicture(subject, look, _curve_layout(size, look.bare, column), limits, exact=exact, zoom=zoom)
     aspect, count = lengths[0] / lengths[1], len(subject.labels)
     if column is not None:
-        layout = column_layout(size, aspect, count, column)
+        layout = column_layout(size, aspect, count, column, column / 42)
     elif look.bare:
         layout = bare_layout(look.size, default_size, aspect, count)
     else:

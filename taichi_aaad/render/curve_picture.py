@@ -13,9 +13,7 @@ from .picture import Moment, Picture, Subject
 
 
 class CurvePicture(Picture):
-    def __init__(
-        self, subject: Subject, look: Look, layout: Layout, limits: Range, *, exact: bool, zoom: bool
-    ) -> None:
+    def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range, *, exact: bool, zoom: bool) -> None:
         self._has_exact, self._zoom = exact, subject.view.zoom if zoom and not look.bare else None
         super().__init__(subject, look, layout, limits)
         self._blank = self.canvas.copy_from_bbox(self.figure.bbox)
@@ -52,9 +50,7 @@ class CurvePicture(Picture):
                 ncols=len(labels),
                 frameon=False,
                 labelcolor=self.theme.ink,
-                fontsize=self.points(
-                    min(2.4 * unit, 1.5 * panel.width / sum(len(label) + 8 for label in labels))
-                ),
+                fontsize=self.points(min(2.4 * unit, 1.5 * panel.width / sum(len(label) + 8 for label in labels))),
             )
 
     def _plot(self, box: Rect, span: Range, dots: bool) -> tuple[Axes, list[Line2D]]:
@@ -62,9 +58,7 @@ class CurvePicture(Picture):
         axes.set(xlim=span, ylim=self.limits, facecolor=theme.paper, axisbelow=True)
         axes.set_xlabel("x", color=theme.ink, size=self.points(2.6 * unit))
         axes.grid(color=theme.rule, lw=self.points(unit / 10))
-        axes.tick_params(
-            colors=theme.faint, labelsize=self.points(2.1 * unit), length=0, pad=self.points(unit)
-        )
+        axes.tick_params(colors=theme.faint, labelsize=self.points(2.1 * unit), length=0, pad=self.points(unit))
         axes.locator_params(axis="x", nbins=4 if dots else 10)
         axes.spines[:].set_color(theme.rule)
         if self.look.field == "classifier":

@@ -17,7 +17,10 @@ from ..outputs import PathLike, check_writable, commit, make_folder, partial_pat
 from .paint import as_rgba
 
 # Converted and tagged as BT.709, or players shift the colours.
-_BT709 = "-vf scale=out_color_matrix=bt709:out_range=tv:flags=bilinear -colorspace bt709 -color_primaries bt709 -color_trc bt709"
+_BT709 = (
+    "-vf scale=out_color_matrix=bt709:out_range=tv:flags=bilinear "
+    "-colorspace bt709 -color_primaries bt709 -color_trc bt709"
+)
 _CODECS = {
     ".mp4": ("libx264", "yuv420p", f"{_BT709} -preset veryfast -crf 17 -movflags +faststart"),
     ".webm": ("libvpx-vp9", "yuv420p", f"{_BT709} -crf 24 -b:v 0 -deadline realtime -cpu-used 6 -row-mt 1"),
@@ -93,20 +96,14 @@ class _Video(Encoder):
         result = self._stream
         if self._kind == ".gif":
             source = ["-f", "matroska", "-i", f"file:{self._stream}"]
-            self._ffmpeg(
-                *source, "-vf", "palettegen=stats_mode=full", "-c:v", "rawvideo", f"file:{self._palette}"
-            )
+            self._ffmpeg(*source, "-vf", "palettegen=stats_mode=full", "-c:v", "rawvideo", f"file:{self._palette}")
             dither = "paletteuse=dither=bayer:bayer_scale=5:diff_mode=rectangle"
             self._ffmpeg(*source, "-i", f"file:{self._palette}", "-lavfi", dither, f"file:{self._gif}")
             result = self._gif
         packets = self._ffmpeg("-xerror", "-i", f"file:{result}", "-c", "copy", "-f", "framecrc", "-")
         if (found := sum(not line.startswith("#") for line in packets.splitlines())) != self.count:
             raise self._failure(f"it holds {found} of {self.count} frames")
-        path = (
-            self.path
-            if complete or not self.path.exists()
-            else self.path.with_stem(f"{self.path.stem}.partial")
-        )
+        path = self.path if complete or not self.path.exists() else self.path.with_stem(f"{self.path.stem}.partial")
         try:
             commit(result, path)
         except OSError as error:
@@ -122,16 +119,15 @@ class _Video(Encoder):
 
     def _ffmpeg(self, *arguments: str) -> str:
         command = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-v", "error", *arguments]
-        done = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", start_new_session=True
-        )
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace", start_new_session=True)
         if done.returncode:
             raise self._failure(f"ffmpeg says: {(done.stderr.strip().splitlines() or ['nothing'])[-1]}")
         return done.stdout
 
     def _failure(self, cause: str) -> RunError:
         return RunError(
-            f"Could not encode {self.path}: {cause}. Any earlier file of that name is intact. Check that the disk has room."
+            f"Could not encode {self.path}: {cause}. Any earlier file of that name is intact. "
+            "Check that the disk has room."
         )
 
 
@@ -143,9 +139,7 @@ class _Frames(Encoder):
     def write(self, frame: Array) -> None:
         try:
             self._partial.mkdir(exist_ok=True)
-            iio.imwrite(
-                self._partial / f"frame_{self.count:05}.png", as_rgba(frame)[..., :3], compress_level=2
-            )
+            iio.imwrite(self._partial / f"frame_{self.count:05}.png", as_rgba(frame)[..., :3], compress_level=2)
         except OSError as error:
             raise RunError(
                 f"Could not write frames in {self.path}: {error.strerror}. Make room and try again."
@@ -153,9 +147,7 @@ class _Frames(Encoder):
         self.count += 1
 
     def finish(self, complete: bool = True) -> Path:
-        path = (
-            self.path if complete or not any(self.path.glob(_FRAMES)) else make_folder(self.path / "partial")
-        )
+        path = self.path if complete or not any(self.path.glob(_FRAMES)) else make_folder(self.path / "partial")
         for stale in path.glob(_FRAMES):
             stale.unlink()
         for frame in self._partial.iterdir():

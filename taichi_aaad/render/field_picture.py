@@ -31,41 +31,28 @@ class FieldPicture(Picture):
         if self.look.field == "classifier":
             ticks = {float(k): name for k, name in enumerate(MARK_NAMES)}
         else:
-            values = [
-                v for v in MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high) if low <= v <= high
-            ]
-            texts = [
-                f"{round(v / (high - low), 12) * (high - low) + 0:.6g}".replace("-", "−") for v in values
-            ]
+            values = [v for v in MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high) if low <= v <= high]
+            texts = [f"{round(v / (high - low), 12) * (high - low) + 0:.6g}".replace("-", "−") for v in values]
             ticks = dict(list(zip(values, texts, strict=True))[:: 1 + (sum(map(len, texts)) > 22)])
         for value, text in ticks.items():
             x = bar.left + bar.width * (value - low) / (high - low)
             self.text(x, bar.bottom + 2.9 * unit, text, 2 * unit, self.theme.faint, ha="center")
             if self.look.field != "classifier":
-                mark = (
-                    np.array([[x, x], [bar.bottom, bar.bottom + 0.6 * unit]])
-                    / np.array(self.size)[:, np.newaxis]
-                )
-                self.figure.add_artist(
-                    Line2D(mark[0], 1 - mark[1], color=self.theme.faint, lw=self.points(unit / 8))
-                )
+                mark = np.array([[x, x], [bar.bottom, bar.bottom + 0.6 * unit]]) / np.array(self.size)[:, np.newaxis]
+                self.figure.add_artist(Line2D(mark[0], 1 - mark[1], color=self.theme.faint, lw=self.points(unit / 8)))
 
     def _panel(self, panel: Rect, values: Array) -> Array:
         copies, blocky = self.layout.copies, self.look.field == "classifier"
         size = panel.width // copies, panel.height
 
         def painted(values: Array) -> Array:
-            return paint(
-                values, size, self.limits, self._table, flip_y=self.subject.view.flip_y, blocky=blocky
-            )
+            return paint(values, size, self.limits, self._table, flip_y=self.subject.view.flip_y, blocky=blocky)
 
         first = second = painted(values)
         if copies == 1:
             return first
         if self.subject.sides_along_x[0] == "wall":  # beyond a wall lies the mirror image
-            second = (
-                painted(-values[::-1]) if self.look.field in ("vorticity", "velocity") else first[:, ::-1]
-            )
+            second = painted(-values[::-1]) if self.look.field in ("vorticity", "velocity") else first[:, ::-1]
         return np.hstack([second if copy % 2 else first for copy in range(copies)])
 
     def _draw(self, moment: Moment) -> Array:

@@ -59,9 +59,7 @@ class Footage:
             with np.errstate(all="ignore"):  # a vacuum has no velocity, and leaves a gap
                 exact = (
                     curve[0],
-                    field_values(
-                        State(grid, states[0].gamma, to_conserved(curve[1:], states[0].gamma)), field
-                    ),
+                    field_values(State(grid, states[0].gamma, to_conserved(list(curve[1:]), states[0].gamma)), field),
                 )
         return Moment(states[0].time, [v for v in values if v is not None], exact)
 
@@ -76,13 +74,9 @@ class LiveFootage(Footage):
         if any(sim.grid != first.grid for sim in sims):
             raise InputError("Simulations shown together must be on one mesh.")
         self.sims, self.team, self.start = sims, first.team, max(sim.time for sim in sims)
-        end = checks.number(
-            "until", max(scene.end_time, self.start) if until is None else until, at_least=self.start
-        )
+        end = checks.number("until", max(scene.end_time, self.start) if until is None else until, at_least=self.start)
         low, high = map(describe_boundary, scene.boundaries[0])
-        self.subject = Subject(
-            scene.title or scene.name, self.labels(), first.grid, scene.view, (low, high), end
-        )
+        self.subject = Subject(scene.title or scene.name, self.labels(), first.grid, scene.view, (low, high), end)
 
     def labels(self) -> list[str]:
         return [_label(sim.scheme, sim.settings.antidiffusion) for sim in self.sims]
@@ -137,15 +131,11 @@ class StoredFootage(Footage):
         self.start, end = self.stored_times[0], self.stored_times[-1]
         if until is not None:
             if checks.number("until", until, at_least=self.start) > end * (1 + 1e-9):
-                raise InputError(
-                    f"The stored run ends at t = {end:g}, before {until:g}. Extend it with --resume."
-                )
+                raise InputError(f"The stored run ends at t = {end:g}, before {until:g}. Extend it with --resume.")
             end = until
         if isinstance(first, Snapshot):
             label = _label(first.settings["scheme"], first.settings["antidiffusion"])
-            self.subject = Subject(
-                first.title, [label], first.grid, first.view, first.settings["boundaries"][0], end
-            )
+            self.subject = Subject(first.title, [label], first.grid, first.view, first.settings["boundaries"][0], end)
         else:
             self.subject = Subject(
                 "", [""], first.grid, View(), ("periodic" if first.periodic[0] else "free",) * 2, end
@@ -165,20 +155,14 @@ class StoredFootage(Footage):
 
     def limits(self, field: str, tick: Tick) -> Range:
         times = np.linspace(self.start, self.subject.end_time, min(_SAMPLES, len(self.stored_times)))
-        return self._limits_of(
-            (self.moment(self.states(t, lambda _: tick(self.start)), field) for t in times), field
-        )
+        return self._limits_of((self.moment(self.states(t, lambda _: tick(self.start)), field) for t in times), field)
 
 
 def open_footage(source: Any, until: float | None, compare: Any, options: dict[str, Any]) -> Footage:
     """`source` is a scene, a simulation or a list of them, a state, a snapshot's path or a run's folder."""
-    sims = (
-        [source] if isinstance(source, Simulation) else source if isinstance(source, list | tuple) else None
-    )
+    sims = [source] if isinstance(source, Simulation) else source if isinstance(source, list | tuple) else None
     if (sims is not None or is_stored(source)) and (given := [*options, *["compare"] * bool(compare)]):
-        raise InputError(
-            f"{', '.join(given)} cannot change what has already been set up or run. Give a scene instead."
-        )
+        raise InputError(f"{', '.join(given)} cannot change what has already been set up or run. Give a scene instead.")
     if is_stored(source):
         return StoredFootage(source if isinstance(source, State) else Path(source).expanduser(), until)
     if sims is not None and not (sims and all(isinstance(sim, Simulation) for sim in sims)):
@@ -198,9 +182,7 @@ def simulations_of(scene: Any, compare: Any, options: dict[str, Any]) -> list[Si
 def _label(scheme: str, antidiffusion: Any) -> str:
     if not antidiffusion:
         return scheme
-    return (
-        f"{scheme}, C = {antidiffusion if isinstance(antidiffusion, str) else format(antidiffusion, '.3g')}"
-    )
+    return f"{scheme}, C = {antidiffusion if isinstance(antidiffusion, str) else format(antidiffusion, '.3g')}"
 
 
 def _gathered(values: Array, state: State, team: Team) -> Array | None:

@@ -61,7 +61,8 @@ def bare_layout(size: Size | None, largest: Size, aspect: float, count: int) -> 
 
 
 def slide_layout(size: Size, aspect: float, count: int, repeatable: bool) -> Layout:
-    options = [_banner_layout(size, aspect, count), column_layout(size, aspect, count, 50 * frame_unit(size))]
+    unit = frame_unit(size)
+    options = [_banner_layout(size, aspect, count), column_layout(size, aspect, count, 50 * unit, unit)]
     best = max(options, key=lambda layout: layout.panels[0].width)
     if repeatable and aspect < _TALL:
         height = options[0].panels[0].height
@@ -72,8 +73,7 @@ def slide_layout(size: Size, aspect: float, count: int, repeatable: bool) -> Lay
     return best
 
 
-def column_layout(size: Size, aspect: float, count: int, column: float) -> Layout:
-    unit = frame_unit(size)
+def column_layout(size: Size, aspect: float, count: int, column: float, unit: float) -> Layout:
     margin = 3.5 * unit
     area = rect(column + 2 * margin, margin, size[0] - column - 3 * margin, size[1] - 2 * margin)
     panels = _pack(area, aspect, count, 2 * unit, 5 * unit * (count > 1))

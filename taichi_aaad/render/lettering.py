@@ -30,9 +30,7 @@ def paste(frame: Array, box: Rect, image: Image.Image) -> None:
     target[...] = as_packed(image)[: target.shape[0], : target.shape[1]]
 
 
-def wrapped(
-    text: str, pixels: float, width: float, most_lines: int, bold: bool = False
-) -> tuple[list[str], float]:
+def wrapped(text: str, pixels: float, width: float, most_lines: int, bold: bool = False) -> tuple[list[str], float]:
     """`text` in lines that fit, and the size at which they do."""
     while True:
         face, lines = font(pixels, bold), [""]

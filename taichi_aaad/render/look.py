@@ -82,8 +82,7 @@ def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, An
 def check_range(given: Any) -> Range:
     if isinstance(given, str):
         given = [
-            checks.read_number("Each end of the range", word)
-            for word in re.split(r"\s*[,:]\s*|\s+", given.strip())
+            checks.read_number("Each end of the range", word) for word in re.split(r"\s*[,:]\s*|\s+", given.strip())
         ]
     try:
         low, high = given
@@ -97,11 +96,7 @@ def check_size(given: Any) -> Size:
     sides = given
     if isinstance(given, str):
         words = re.split(r"\s*[x×,*]\s*", given.strip().lower())
-        sides = (
-            _NAMED_SIZES.get(words[0])
-            if len(words) == 1
-            else [checks.read_number("A size", w) for w in words]
-        )
+        sides = _NAMED_SIZES.get(words[0]) if len(words) == 1 else [checks.read_number("A size", w) for w in words]
     try:
         width, height = sides
     except (TypeError, ValueError):

@@ -38,6 +38,4 @@ class Media:
         if (kind := _TYPES.get(self.path.suffix.lower()[1:])) is None or not self.path.is_file():
             return f"<code>{html.escape(str(self.path))}</code>"
         source = f'src="data:{kind};base64,{base64.b64encode(self.path.read_bytes()).decode()}" style="max-width:100%"'
-        return (
-            f"<video {source} controls loop muted></video>" if kind.startswith("video") else f"<img {source}>"
-        )
+        return f"<video {source} controls loop muted></video>" if kind.startswith("video") else f"<img {source}>"

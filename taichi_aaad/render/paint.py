@@ -28,9 +28,7 @@ def paint(values: Array, size: Size, limits: Range, table: Array, *, flip_y: boo
     low, high = limits
     rows = values.T if flip_y else values.T[::-1]
     shares = Image.fromarray(np.ascontiguousarray(np.clip((rows - low) / (high - low), -10, 10), np.float32))
-    resampled = np.asarray(
-        shares.resize(size, Image.Resampling.NEAREST if blocky else Image.Resampling.BICUBIC)
-    )
+    resampled = np.asarray(shares.resize(size, Image.Resampling.NEAREST if blocky else Image.Resampling.BICUBIC))
     pixels = np.empty(resampled.shape, np.int32)
     runtime = any_runtime()
     with runtime.launching("f32"):

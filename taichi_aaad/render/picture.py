@@ -97,19 +97,13 @@ class Picture:
     def points(self, pixels: float) -> float:
         return max(pixels * 72 / _DPI, 1)
 
-    def text(
-        self, x: float, y: float, text: str, pixels: float, color: str | None = None, **style: Any
-    ) -> None:
+    def text(self, x: float, y: float, text: str, pixels: float, color: str | None = None, **style: Any) -> None:
         place = x / self.size[0], 1 - y / self.size[1]
-        self.figure.text(
-            *place, printable(text), size=self.points(pixels), color=color or self.theme.ink, **style
-        )
+        self.figure.text(*place, printable(text), size=self.points(pixels), color=color or self.theme.ink, **style)
 
     def axes(self, box: Rect) -> Axes:
         width, height = self.size
-        return self.figure.add_axes(
-            (box.left / width, 1 - box.bottom / height, box.width / width, box.height / height)
-        )
+        return self.figure.add_axes((box.left / width, 1 - box.bottom / height, box.width / width, box.height / height))
 
     def _decorate(self) -> None:
         """Adds all that stays the same from frame to frame."""

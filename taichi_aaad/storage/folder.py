@@ -57,11 +57,10 @@ class RunFolder:
 @contextlib.contextmanager
 def claim(given: PathLike, *, may_hold_run: bool) -> Iterator[RunFolder]:
     path = make_folder(given)
-    if not may_hold_run and (
-        snapshot_paths(path, needed=False) or any((path / n).exists() for n in (INDEX, HISTORY))
-    ):
+    if not may_hold_run and (snapshot_paths(path, needed=False) or any((path / n).exists() for n in (INDEX, HISTORY))):
         raise InputError(
-            f"{path} already holds a run. Continue it with --resume, replace it with --overwrite, or choose another folder."
+            f"{path} already holds a run. Continue it with --resume, replace it with --overwrite, "
+            "or choose another folder."
         )
     with _locked(path):
         for leftover in path.glob(f"{PARTIAL}????????"):
@@ -82,9 +81,7 @@ def _locked(path: Path) -> Iterator[None]:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise InputError(
-                f"Another run is writing to {path}. Wait for it, or choose another folder."
-            ) from None
+            raise InputError(f"Another run is writing to {path}. Wait for it, or choose another folder.") from None
         except OSError:
             pass  # some network file systems have no locks
         yield

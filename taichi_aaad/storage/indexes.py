@@ -56,6 +56,4 @@ def _grid_element(file: str, header: Snapshot) -> str:
 
 
 def _data(parent: Element, shape: str, text: str, source: str = "HDF", size: int = 8) -> None:
-    SubElement(
-        parent, "DataItem", Dimensions=shape, NumberType="Float", Precision=str(size), Format=source
-    ).text = text
+    SubElement(parent, "DataItem", Dimensions=shape, NumberType="Float", Precision=str(size), Format=source).text = text

@@ -81,9 +81,7 @@ def record(
 
 def snapshot_times(until: float, every: float | None, at: Sequence[float]) -> list[float]:
     if at and at[-1] > until:
-        raise InputError(
-            f"The snapshot at t = {at[-1]:g} comes after the run ends, at {until:g}. Raise --until."
-        )
+        raise InputError(f"The snapshot at t = {at[-1]:g} comes after the run ends, at {until:g}. Raise --until.")
     regular: list[float] = []
     if every is not None:
         if until / every > _MOST_SNAPSHOTS:
@@ -172,9 +170,7 @@ class _Recorder:
                     self.run.adopt(path)
             return True
         if failure is not None:
-            raise InputError(
-                f"No snapshot in {folder} can be resumed from; start again with --overwrite. {failure}"
-            )
+            raise InputError(f"No snapshot in {folder} can be resumed from; start again with --overwrite. {failure}")
         return False
 
     def _read(self, path: Path) -> Snapshot:
@@ -187,9 +183,7 @@ class _Recorder:
             for name, value in self.settings.items()
             if name not in _MAY_CHANGE and last.settings.get(name) != value
         ]
-        before, now = (
-            [t for t in settings["at"] if t <= last.time] for settings in (last.settings, self.settings)
-        )
+        before, now = ([t for t in settings["at"] if t <= last.time] for settings in (last.settings, self.settings))
         if now and before != now:
             changes.append(f"at was {before}, now {now}")
         if not changes and self._initial_data_differ(first):

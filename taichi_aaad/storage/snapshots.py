@@ -182,7 +182,7 @@ def _read(path: Path, file: Any, choose_box: Callable[[Grid], Box] | None) -> Sn
     if any(array.shape != grid.cells[::-1] for array in arrays):
         raise ValueError
     box = choose_box(grid) if choose_box else grid.box
-    view = {
+    view: dict[str, Any] = {
         name: tuple(v) if isinstance(v, list) else v for name, v in json.loads(attributes["view"]).items()
     }
     return Snapshot(

@@ -12,8 +12,8 @@ from ..interrupts import holding_signals
 from ..outputs import PathLike, make_folder
 from ..render.footage import LiveFootage, open_footage
 from ..render.look import check_look, split_options
-from ..schemes import SCHEMES
 from ..scene import AUTO
+from ..schemes import SCHEMES
 from ..simulation import Simulation
 from ..storage.snapshots import is_stored
 from ..team import ALONE, launched_as
@@ -21,7 +21,7 @@ from .captures import Captures
 from .dashboard import LARGEST_C
 from .playback import Playback
 from .screen import Screen, contains, following
-from .windows import Window, open_window, require_display
+from .windows import Window, default_height, open_window, require_display
 
 _FRAME_SECONDS = 1 / 33  # aims a little above 30 a second, so as to hold it
 _LEAST_FOR_STEPS = 0.3  # of a frame, however slow the drawing
@@ -47,25 +47,19 @@ def view(
     if launched_as()[0] > 1:
         raise InputError("The window runs in one process. Start it without mpiexec, or use `aaad movie`.")
     if is_stored(source):
-        raise InputError(
-            "The window shows a running scene. For a stored run, use `aaad movie` or `aaad plot`."
-        )
+        raise InputError("The window shows a running scene. For a stored run, use `aaad movie` or `aaad plot`.")
     look_options, run_options = split_options(options)
     if not isinstance(source, Simulation | list | tuple):
         source = load_scene(source)
         run_options = {"precision": "f32", "cells": source.view.live_cells, **run_options}
     footage = open_footage(source, until, compare, run_options)
     assert isinstance(footage, LiveFootage)
-    look = check_look(
-        footage.subject.view, footage.subject.grid.dimensions, **{**look_options, "bare": False}
-    )
+    look = check_look(footage.subject.view, footage.subject.grid.dimensions, **{**look_options, "bare": False})
     require_display()
     if str(out) != ".":
         make_folder(out)
-    screen = Screen(footage, look)
-    window = open_window(
-        f"aaad: {printable(footage.sims[0].scene.name)}", screen.size, footage.sims[0].backend
-    )
+    screen = Screen(footage, look, default_height())
+    window = open_window(f"aaad: {printable(footage.sims[0].scene.name)}", screen.size, footage.sims[0].backend)
     try:
         Viewer(window, screen, out, paused).run(on_frame)
     finally:
@@ -177,15 +171,12 @@ class Viewer:
             self._sliding = contains(self.screen.dashboard.slider, pointer)
         if self._sliding:
             self._set_constant(self.screen.dashboard.constant_at(pointer[0]))
-        elif (
-            before is not None
-            and (start := self.screen.place_of(before))
-            and (end := self.screen.place_of(pointer))
-        ):
-            if start != end:
-                self.playback.stir(end, [b - a for a, b in zip(start, end, strict=True)])
-                self.playback.paused &= not self.playback.at_end
-                self.screen.refresh()
+            return
+        start, end = self.screen.place_of(before or pointer), self.screen.place_of(pointer)
+        if start and end and start != end:
+            self.playback.stir(end, [b - a for a, b in zip(start, end, strict=True)])
+            self.playback.paused &= not self.playback.at_end
+            self.screen.refresh()
 
     def _constant(self) -> Any:
         constants = [sim.settings.antidiffusion for sim in self.sims if sim.settings.scheme.antidiffusive]

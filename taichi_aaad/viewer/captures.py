@@ -63,6 +63,4 @@ class Captures:
 
     def _new_path(self, suffix: str) -> Path:
         folder, stem = make_folder(self.folder), file_stem(self.screen.footage.sims[0].scene.name)
-        return next(
-            path for k in itertools.count(1) if not (path := folder / f"{stem}-{k:03}{suffix}").exists()
-        )
+        return next(path for k in itertools.count(1) if not (path := folder / f"{stem}-{k:03}{suffix}").exists())

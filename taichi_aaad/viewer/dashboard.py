@@ -38,9 +38,7 @@ class Dashboard:
         for k, (key, action) in enumerate(KEYS):
             x, y = k % 2 * 0.47 * box.width, (11.8 + k // 2) * self._line
             draw.text((x, y), key, theme.ink, font(self._pixels, bold=True))
-            draw.text(
-                (x + (2.6 if k % 2 else 3.9) * self._pixels, y), action, theme.faint, font(self._pixels)
-            )
+            draw.text((x + (2.6 if k % 2 else 3.9) * self._pixels, y), action, theme.faint, font(self._pixels))
         self._shown: object = None
         self._image = self._keys
 
@@ -59,16 +57,12 @@ class Dashboard:
         image, theme, line = self._keys.copy(), self.theme, self._line
         draw = ImageDraw.Draw(image)
         for k, text in enumerate(readout):
-            draw.text(
-                (0, k * line), text, theme.faint, font(wrapped(text, self._pixels, self.box.width, 1)[1])
-            )
+            draw.text((0, k * line), text, theme.faint, font(wrapped(text, self._pixels, self.box.width, 1)[1]))
         lines, pixels = wrapped(news, self._pixels, self.box.width, 3)
         for k, text in enumerate(lines):
             draw.text((0, (4.8 + k) * line), text, theme.accents[0], font(pixels))
 
-        label = (
-            "Anti-diffusion: none in this scheme" if constant is None else f"Anti-diffusion: C = {constant}"
-        )
+        label = "Anti-diffusion: none in this scheme" if constant is None else f"Anti-diffusion: C = {constant}"
         draw.text((0, 8.4 * line), label, theme.ink, font(self._pixels))
         y, knob = self.slider.top - self.box.top + line / 2, line / 3
         draw.line((0, y, self.slider.width, y), theme.rule, max(round(line / 4), 1))

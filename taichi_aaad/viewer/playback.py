@@ -37,9 +37,7 @@ class Playback:
         """As many steps as fit in `budget` seconds, and at least one if any is due."""
         self._allowed = min(self._allowed, self.time + self._dt) + self.end * elapsed / _SHORTEST_SHOW
         if self._allowed > self.time:
-            self.step(
-                max(1, int(min(budget / self._seconds_per_step, (self._allowed - self.time) / self._dt)))
-            )
+            self.step(max(1, int(min(budget / self._seconds_per_step, (self._allowed - self.time) / self._dt))))
 
     def step(self, count: int) -> None:
         first, started, time, steps = self.sims[0], perf_counter(), self.time, self.sims[0].steps

@@ -14,13 +14,13 @@ from ..render.layout import Rect
 from ..render.look import Look, Range, Size
 from .dashboard import Dashboard
 
-_HEIGHT, _COLUMN, _WIDEST = 640, 250, 1270
+_COLUMN, _WIDEST = 0.41, 2.1  # in heights of the window
 
 
 class Screen:
-    def __init__(self, footage: LiveFootage, look: Look) -> None:
+    def __init__(self, footage: LiveFootage, look: Look, height: int) -> None:
         self.footage, self._first_look = footage, look
-        self.size = look.size or _fitting_size(footage)
+        self.size = look.size or _fitting_size(footage, height)
         self.look = dataclasses.replace(look, size=self.size)
         self.refresh()
         self.rebuild()
@@ -33,10 +33,8 @@ class Screen:
     def rebuild(self, limits: Range | None = None) -> None:
         self.limits = self.look.range or limits or find_limits(self.look.field, self.moment.curves())
         subject = dataclasses.replace(self.footage.subject, labels=[sim.scheme for sim in self.footage.sims])
-        column = _COLUMN * min(self.size[1] / _HEIGHT, self.size[0] / (2 * _COLUMN))
-        self._picture = make_picture(
-            subject, self.look, self.limits, exact=bool(self.moment.exact), column=column
-        )
+        column = min(_COLUMN * self.size[1], 0.6 * self.size[0])
+        self._picture = make_picture(subject, self.look, self.limits, exact=bool(self.moment.exact), column=column)
         assert self._picture.free is not None
         self.dashboard, self._frame = Dashboard(self._picture.free, self.look.theme), None
 
@@ -62,9 +60,7 @@ class Screen:
         self.rebuild()
 
     def next_colour_map(self) -> None:
-        self.look = dataclasses.replace(
-            self.look, cmap=following(self.look.cmap or FAVOURITES[0], FAVOURITES)
-        )
+        self.look = dataclasses.replace(self.look, cmap=following(self.look.cmap or FAVOURITES[0], FAVOURITES))
         self.rebuild(self.limits)
 
     def frame(self) -> Array:
@@ -79,10 +75,7 @@ class Screen:
             if contains(panel, pixel):
                 down = (pixel[1] - panel.top) / panel.height
                 shares = (pixel[0] - panel.left) / panel.width, down if subject.view.flip_y else 1 - down
-                return [
-                    low + s * (high - low)
-                    for (low, high), s in zip(subject.grid.domain, shares, strict=False)
-                ]
+                return [low + s * (high - low) for (low, high), s in zip(subject.grid.domain, shares, strict=False)]
         return None
 
 
@@ -94,7 +87,7 @@ def following(name: str, names: Sequence[Any]) -> str:
     return names[(names.index(name) + 1) % len(names)] if name in names else names[0]
 
 
-def _fitting_size(footage: LiveFootage) -> Size:
+def _fitting_size(footage: LiveFootage, height: int) -> Size:
     lengths = footage.subject.grid.lengths
     aspect = len(footage.sims) * lengths[0] / lengths[1] if len(lengths) == 2 else 1.3
-    return min(2 * round((_COLUMN + 80 + aspect * (_HEIGHT - 44)) / 2), _WIDEST), _HEIGHT
+    return 2 * round(height * min(_COLUMN + 0.11 + 0.93 * aspect, _WIDEST) / 2), height

@@ -101,8 +101,14 @@ def _x_server_answers() -> bool:
     return bool(x11.XOpenDisplay(None))
 
 
+def default_height() -> int:
+    """Without a GPU every pixel of the window is paid for in steps."""
+    vulkan = remembered_probe("vulkan", retry=True)
+    return 720 if sys.platform == "darwin" or (vulkan.available and not vulkan.software) else 520
+
+
 def open_window(title: str, size: Size, backend: str) -> Window:
-    if backend != "opengl" and (sys.platform == "darwin" or remembered_probe("vulkan", retry=True).available):
+    if backend != "opengl" and (sys.platform == "darwin" or remembered_probe("vulkan").available):
         with contextlib.suppress(Exception):  # Taichi raises several kinds when GGUI cannot start
             return _Ggui(
                 ti.ui.Window(title, size, vsync=False, pos=(0, 0) if sys.platform == "linux" else (60, 60)),
