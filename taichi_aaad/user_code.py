@@ -1,6 +1,8 @@
 """Calling the user's functions: their mistakes come back as their line, not our stack."""
 
 import contextlib
+import dataclasses
+import re
 import sysconfig
 import traceback
 from collections.abc import Callable, Iterator, Sequence
@@ -9,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from . import scene
+from .checks import keyword
 from .errors import Error, InputError
 from .grid import AXES, Array
 
@@ -30,6 +34,11 @@ def _describe(what: str, error: BaseException) -> str:
     cause = str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
     if "truth value of an array" in cause:
         cause += " The coordinates are arrays: use np.where(condition, a, b) in place of `if`."
+    if misspelt := re.search(r"(Scene|View)\.__init__\(\) got an unexpected keyword argument '(\w+)'", cause):
+        try:
+            keyword(misspelt[2], [field.name for field in dataclasses.fields(getattr(scene, misspelt[1]))])
+        except InputError as suggestion:
+            cause = str(suggestion)
     frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(_NOT_THEIRS)]
     if not frames:
         return cause if isinstance(error, Error) else f"{what} failed. {cause}"
@@ -56,6 +65,8 @@ def _fitted(what: str, name: str, value: Any, shape: tuple[int, ...]) -> Array:
     except (TypeError, ValueError):
         raise InputError(f"{what} returned a {name} that is not real numbers.") from None
     try:
+        if array.size > 1 and array.ndim != len(shape):
+            raise ValueError  # NumPy would lay it along y, whichever axis was meant
         return np.broadcast_to(array, shape)
     except ValueError:
         raise InputError(

@@ -1,5 +1,6 @@
 """The `aaad` command. It parses, calls the library and prints; each command imports what it needs when run."""
 
+import os
 import signal
 import sys
 import time
@@ -35,7 +36,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        status = aaad.main(prog_name="aaad", standalone_mode=False)
+        status = aaad.main(_with_dashed_paths(sys.argv[1:]), prog_name="aaad", standalone_mode=False)
     except click.ClickException as error:
         if leads():
             error.show()
@@ -52,6 +53,17 @@ def main() -> None:
     except MemoryError:
         _stop("Error: The machine ran out of memory. Use fewer cells, or --precision f32.", 1, lone=True)
     sys.exit(status or 0)
+
+
+def _with_dashed_paths(arguments: list[str]) -> list[str]:
+    """A file whose name starts with a dash is a file, not a run of short options."""
+    options = ("-o", "-h")
+    return [
+        os.path.join(os.curdir, word)
+        if word[:1] == "-" and word[:2] != "--" and word not in options and os.path.exists(word)
+        else word
+        for word in arguments
+    ]
 
 
 def _stop(message: str, status: int, lone: bool = False) -> NoReturn:

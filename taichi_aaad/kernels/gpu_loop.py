@@ -10,17 +10,18 @@ from typing import Any
 import taichi as ti
 
 from ..grid import GHOSTS
-from ..numerics.algebra import Static, Vector, ends, larger
+from ..numerics.algebra import Real, Rows, Static, Vector, ends, larger
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
 from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_admissible, is_positive, to_primitive
 from ..numerics.positivity import admissible_side, limit_flux
-from .access import axis_tuning, if_running, load, source_of, store, target_of, turned
+from .access import axis_tuning, if_running, load, source_of, store, target_of
 from .control import Value, Word
 from .runge_kutta import first_stage, later_stage, rate_of_change, stage_settings
 
 _BLOCK = 128
+_CELLS = -1  # in place of a face's axis
 _PARTIALS, _GROUPS = 16384, 128  # threads in the two levels of the reduction for Δt
 
 
@@ -40,15 +41,14 @@ def thread_count(cells: tuple[int, ...]) -> int:
 
 @ti.func
 def sweep(plan: Static, stage: int) -> None:
-    for axis in ti.static(range(plan.dimensions)):
-        ti.loop_config(block_dim=_BLOCK)
-        for job in range(plan.threads):
-            if job < if_running(plan, _count(plan, axis)):
-                _face(plan, source_of(plan, stage), _position(plan, job, axis), axis)
+    ti.loop_config(block_dim=_BLOCK)
+    for axis, job in ti.ndrange(plan.dimensions, plan.threads):
+        if job < if_running(plan, _count(plan, axis)):
+            _face(plan, source_of(plan, stage), _position(plan, job, axis), axis)
     ti.loop_config(block_dim=_BLOCK)
     for job in range(plan.threads):
-        if job < if_running(plan, _count(plan, None)):
-            _advance_cell(plan, stage, _position(plan, job, None))
+        if job < if_running(plan, _count(plan, _CELLS)):
+            _advance_cell(plan, stage, _position(plan, job, _CELLS))
 
 
 @ti.func
@@ -57,8 +57,8 @@ def reduce_pace(plan: Static) -> None:
     partials = ti.static(plan.scratch.partials)
     for thread in range(_PARTIALS):
         pace, job = 0.0, thread
-        while job < _count(plan, None):
-            pace = larger(pace, plan.pool[plan.words[Word.SPARE] + _position(plan, job, None)])
+        while job < _count(plan, _CELLS):
+            pace = larger(pace, plan.pool[plan.words[Word.SPARE] + _position(plan, job, _CELLS)])
             job += _PARTIALS
         partials[thread] = pace
     for group in range(_GROUPS):
@@ -77,8 +77,8 @@ def reduce_pace(plan: Static) -> None:
 def complete_first_stage(plan: Static) -> None:
     ti.loop_config(block_dim=_BLOCK)
     for job in range(plan.threads):
-        if job < if_running(plan, _count(plan, None)):
-            cell, plane = _position(plan, job, None), plan.words[Word.PLANE]
+        if job < if_running(plan, _count(plan, _CELLS)):
+            cell, plane = _position(plan, job, _CELLS), plan.words[Word.PLANE]
             start, target = load(plan, plan.words[Word.CURRENT] + cell, plane), plan.words[Word.NEXT] + cell
             state = first_stage(start, load(plan, target, plane), plan.values[Value.DT])
             _check(plan, cell, state)
@@ -86,34 +86,46 @@ def complete_first_stage(plan: Static) -> None:
 
 
 @ti.func
-def _count(plan: Static, face_axis: Static) -> int:
-    """The number of faces across `face_axis`, or of cells for None."""
+def _count(plan: Static, face_axis: int) -> int:
+    """The number of faces across `face_axis`, or of cells."""
     count = 1
     for axis in ti.static(range(plan.dimensions)):
-        count *= plan.words[Word.CELLS + axis] + ti.static(int(axis == face_axis))
+        count *= plan.words[Word.CELLS + axis] + ti.select(axis == face_axis, 1, 0)
     return count
 
 
 @ti.func
-def _position(plan: Static, job: int, face_axis: Static) -> int:
+def _position(plan: Static, job: int, face_axis: int) -> int:
     """The address of a cell, or of the cell above a face, counted from cell (0, 0)."""
     position = job
     if ti.static(plan.dimensions == 2):
-        lanes = plan.words[Word.CELLS + 1] + ti.static(int(face_axis == 1))
+        lanes = plan.words[Word.CELLS + 1] + ti.select(face_axis == 1, 1, 0)
         row = ti.raw_div(job, lanes)
         position = job + row * (plan.words[Word.STRIDE] - lanes)
     return position
 
 
 @ti.func
-def _face(plan: Static, source: int, cell: int, axis: Static) -> None:
+def _marks(plan: Static, primitives: Rows, tolerance: Real) -> Rows:
+    if ti.static(plan.method.adaptive):
+        pairs = [ends(primitive) for primitive in ti.static(primitives)]
+        slopes = [steepness(pairs[k], pairs[k + 1], pairs[k + 2]) for k in ti.static(range(6))]
+        return [mark(slopes[k], slopes[k + 1], slopes[k + 2], tolerance) for k in ti.static(range(4))]
+    else:
+        return []
+
+
+@ti.func
+def _face(plan: Static, source: int, cell: int, axis: int) -> None:
     tuning, stride, plane = axis_tuning(plan, axis), plan.words[Word.STRIDE + axis], plan.words[Word.PLANE]
-    # What a scheme does not use of these, the compiler drops.
-    line = [turned(load(plan, source + cell + k * stride, plane), axis) for k in ti.static(range(-GHOSTS, GHOSTS))]
+    # Reading and writing the components in this order turns them, so that the face's normal comes first.
+    planes = [0, (1 + axis) * plane, (2 - axis) * plane, 3 * plane][: plan.components]
+    line = [
+        ti.Vector([plan.pool[source + cell + k * stride + offset] for offset in ti.static(planes)])
+        for k in ti.static(range(-GHOSTS, GHOSTS))
+    ]
     primitives = [to_primitive(state, tuning.gamma) for state in ti.static(line)]
-    pairs = [ends(primitive) for primitive in ti.static(primitives)]
-    slopes = [steepness(pairs[k], pairs[k + 1], pairs[k + 2]) for k in ti.static(range(6))]
-    marks = [mark(slopes[k], slopes[k + 1], slopes[k + 2], tuning.tolerance) for k in ti.static(range(4))]
+    marks = _marks(plan, primitives, tuning.tolerance)
     stencil = ti.static(range(GHOSTS - plan.method.reach, GHOSTS + plan.method.reach))
     jumps = [line[k + 1] - line[k] for k in ti.static(stencil[:-1])]
     fluxes = [euler_flux(line[k], primitives[k]) for k in ti.static(stencil)]
@@ -134,16 +146,17 @@ def _face(plan: Static, source: int, cell: int, axis: Static) -> None:
     if repairs[0] + repairs[1]:
         _count_repairs(plan, cell, axis, repairs)
     face = plan.words[Word.FACES + axis] + cell
-    store(plan, face, plane, turned(flux, axis))
+    for k in ti.static(range(plan.components)):
+        plan.pool[face + planes[k]] = flux[k]
     plan.pool[face + plan.components * plane] = speed
 
 
 @ti.func
-def _count_repairs(plan: Static, cell: int, axis: Static, repairs: Vector) -> None:
+def _count_repairs(plan: Static, cell: int, axis: int, repairs: Vector) -> None:
     """Those of the two cells beside a face, unless they are ghosts."""
     above = cell
     if ti.static(plan.dimensions == 2):
-        above = ti.Vector([cell // plan.words[Word.STRIDE], cell % plan.words[Word.STRIDE]])[axis]
+        above = ti.select(axis == 0, cell // plan.words[Word.STRIDE], cell % plan.words[Word.STRIDE])
     inside = above < plan.words[Word.CELLS + axis]
     plan.words[Word.NEW_REPAIRS] += ti.select(above > 0, repairs[0], 0) + ti.select(inside, repairs[1], 0)
 

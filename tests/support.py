@@ -1,0 +1,96 @@
+"""What several test files share."""
+
+import dataclasses
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import taichi_aaad as aaad
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+AAAD = [sys.executable, "-m", "taichi_aaad"]
+
+# The paper's four schemes with a fixed C, and the two with ours.
+FIXED = {
+    "cu2": {"scheme": "cu2"},
+    "aaad2": {"scheme": "aaad2", "antidiffusion": 0.05},
+    "aweno5": {"scheme": "aweno5"},
+    "aaad5": {"scheme": "aaad5", "antidiffusion": 0.02},
+}
+AUTOMATIC = {f"auto{order}": {"scheme": f"aaad{order}", "antidiffusion": "auto"} for order in (2, 5)}
+METHODS = {**FIXED, **AUTOMATIC}
+every_method = pytest.mark.parametrize("method", METHODS.values(), ids=list(METHODS))
+
+ONE_D, TWO_D = pytest.mark.xdist_group("1-D kernels"), pytest.mark.xdist_group("2-D kernels")
+
+
+def require(available, reason):
+    if not available:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def command(*arguments, cwd=None, env=None, launcher=(), **options):
+    return subprocess.run(
+        [*launcher, *AAAD, *map(str, arguments)],
+        cwd=cwd,
+        env={**os.environ, **(env or {})},
+        capture_output=True,
+        encoding="utf-8",
+        timeout=400,
+        **options,
+    )
+
+
+def started(*arguments, launcher=(), **options):
+    return subprocess.Popen(
+        [*launcher, *AAAD, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        **options,
+    )
+
+
+def wait_for(condition, what, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.02)
+    return result
+
+
+def finished(scene, until=None, **options):
+    sim = aaad.Simulation(scene, **options)
+    sim.run(until)
+    return sim
+
+
+def changed(name, **changes):
+    return dataclasses.replace(aaad.load_scene(name), **changes)
+
+
+def random_scene(seed, cells, boundaries, **more):
+    """Blocks of very different gas with noise on top, so that every branch of the numerics is taken."""
+
+    def initial(*points):
+        random = np.random.default_rng(seed)
+
+        def field(low, high):
+            blocks = random.uniform(low, high, (4,) * len(points))
+            return blocks[tuple((4 * x).astype(int) % 4 for x in points)] + random.uniform(0, 0.05, points[0].shape)
+
+        return field(0.5, 3), *(field(-0.7, 0.7) for _ in points), field(0.5, 2)
+
+    domain = ((0, 1), (0, 1.3))[: len(cells)]
+    return aaad.Scene("random", domain, cells, 1, initial, boundaries=boundaries, **more)
+
+
+def tube(left, right, end_time, position=0.5, gamma=1.4, cells=400, **more):
+    exact = aaad.Riemann(left, right, gamma, position)
+    return aaad.Scene("tube", ((0, 1),), (cells,), end_time, exact.initial, gamma=gamma, exact=exact, **more)
