@@ -22,9 +22,9 @@ scene = aaad.Scene(
     name="double-mach",
     title="Double Mach reflection",
     domain=((0, 3.25), (0, 1)),
-    cells=(780, 240),
+    cells=(650, 200),
     end_time=2 / mach,
     initial=lambda x, y: incident_shock(x, y, 0),
     boundaries=((aaad.Fixed(*SHOCKED), "free"), (floor, aaad.Prescribed(incident_shock))),
-    view=aaad.View(range=(1, 2.5 * rho), live_cells=325),
+    view=aaad.View(range=(1, 2.5 * rho), live_cells=260),
 )

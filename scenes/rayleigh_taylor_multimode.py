@@ -17,7 +17,7 @@ def initial(x, y):
     waves = (
         a * np.cos(2 * np.pi * k * x / WIDTH + phase) for a, k, phase in zip(amplitudes, modes, phases, strict=True)
     )
-    height = y - 0.0008 * sum(waves)
+    height = y - 0.0012 * sum(waves)
     rho = 1 + (heavy - 1) * (1 + np.tanh(height / 0.004)) / 2
     return rho, 0, 0, 1 + GRAVITY * (heavy / 2 - np.where(y > 0, heavy, 1) * y)
 
@@ -27,9 +27,9 @@ scene = aaad.Scene(
     title="Rayleigh–Taylor mixing",
     domain=((0, WIDTH), (-0.5, 0.5)),
     cells=(400, 200),
-    end_time=4,
+    end_time=4.5,
     initial=initial,
     boundaries=("periodic", "wall"),
     gravity=(0, -GRAVITY),
-    view=aaad.View(range=(0.85 * min(1, heavy), 1.08 * max(1, heavy)), live_cells=224),
+    view=aaad.View(range=(0.6 * min(1, heavy), 1.17 * max(1, heavy)), live_cells=160),
 )

@@ -22,10 +22,10 @@ def initial(x, y):
 scene = aaad.Scene(
     name="richtmyer-meshkov",
     title="Richtmyer–Meshkov instability",
-    domain=((-1, 1), (-0.5, 0.5)),
-    cells=(448, 224),
-    end_time=3,
+    domain=((-0.9, 0.85), (-0.5, 0.5)),
+    cells=(392, 224),
+    end_time=4,
     initial=initial,
     boundaries=("free", "periodic"),
-    view=aaad.View(live_cells=224),
+    view=aaad.View(range=(0.5, 1.4 * shocked[0] * max(1, heavy)), live_cells=140),
 )

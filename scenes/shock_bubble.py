@@ -1,14 +1,15 @@
-"""A shock folds a bubble of light gas into a pair of vortices."""
+"""A shock folds a bubble of heavy gas into a pair of vortices."""
 
 import numpy as np
 
 import taichi_aaad as aaad
 
-bubble = aaad.parameter("density_ratio", 0.138, above=0)  # helium in air
+bubble = aaad.parameter("density_ratio", 3.0, above=0)  # helium in air is 0.138
 mach = aaad.parameter("mach", 1.5, at_least=1)
 
 shocked = aaad.behind_shock(mach)
-DRIFT = shocked[1]  # the picture travels with the shocked gas
+# The picture travels with the bubble, roughly.
+DRIFT = (shocked[1] + aaad.Riemann(shocked, (bubble, 0, 1)).contact_speed) / 2
 
 
 def initial(x, y):
@@ -20,10 +21,10 @@ def initial(x, y):
 scene = aaad.Scene(
     name="shock-bubble",
     title="Shock meets a bubble",
-    domain=((-0.9, 1.1), (-0.5, 0.5)),
-    cells=(448, 224),
-    end_time=2,
+    domain=((-0.9, 0.85), (-0.5, 0.5)),
+    cells=(392, 224),
+    end_time=3,
     initial=initial,
     boundaries=("free", "wall"),
-    view=aaad.View(live_cells=224),
+    view=aaad.View(range=(0.7 * min(1, bubble), 1.3 * shocked[0] * max(1, bubble)), live_cells=140),
 )

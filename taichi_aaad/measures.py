@@ -16,9 +16,11 @@ def coarsened(fine: Array, cells: int) -> Array:
 
 
 def overshoot(density: Array, reference: Array) -> float:
-    """The farthest that a 1-D profile leaves the values its reference takes nearby, over the reference's range."""
+    """The farthest that a 1-D profile's extrema leave the values its reference takes nearby, over that one's range."""
     nearby = sliding_window_view(np.pad(reference, _NEAR, "edge"), 2 * _NEAR + 1)
-    excess = np.maximum(density - nearby.max(axis=1), nearby.min(axis=1) - density)
+    slopes = np.diff(density, prepend=density[0], append=density[-1])
+    turning = slopes[:-1] * slopes[1:] <= 0  # a smeared jump's tail is no overshoot
+    excess = np.maximum(density - nearby.max(axis=1), nearby.min(axis=1) - density) * turning
     return float(max(excess.max(), 0) / (np.ptp(reference) or reference.max()))
 
 

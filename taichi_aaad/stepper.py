@@ -12,7 +12,7 @@ from .kernels.control import MOST_STEPS, NO_CELL, Rule, Value, Word
 from .numerics.antidiffusion import face_strengths
 from .numerics.classification import CONTACT_TOLERANCE
 from .numerics.face import Method
-from .numerics.positivity import VACUUM
+from .numerics.positivity import FAILING_NOISE, VACUUM
 from .scene import AUTO, Scene
 from .settings import Settings
 from .team import Team, split_axis
@@ -91,6 +91,7 @@ class Stepper:
         """Keeps the steps that succeed. Returns the first cell that went bad, if one did."""
         block, clock, words, values = self.block, self.clock, self.block.words, self.block.values
         words[Word.LIMITING] = limiting
+        values[Value.NOISE] = FAILING_NOISE * values[Value.ROUND_OFF] if self.settings.safeguards and not limiting else 0
         values[Value.FIXED_DT] = values[Value.DT] = dt or 0.0
         values[Value.TIME_LEFT] = min(until - clock.time, 1e38)
         arrays = words[Word.CURRENT : Word.NEXT + 1].copy()

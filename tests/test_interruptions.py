@@ -87,6 +87,7 @@ def test_ctrl_c_leaves_a_playable_movie_and_the_earlier_one(tmp_path):
         wait_for(lambda: list(tmp_path.glob(".aaad-partial-*")), "the first frames")
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
         message = process.communicate()[1]
+    assert process.returncode == 130, message
     frames = imageio_ffmpeg.count_frames_and_secs(tmp_path / "kh.partial.mp4")[0]
-    assert process.returncode == 130 and f"The first {frames} frames are in kh.partial.mp4" in message
+    assert f"The first {frames} frames are in kh.partial.mp4" in message
     assert (tmp_path / "kh.mp4").read_text() == "earlier" and len(list(tmp_path.iterdir())) == 2

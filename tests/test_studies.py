@@ -16,11 +16,7 @@ def test_verify_writes_a_report_and_reuses_its_runs(cli, tmp_path, monkeypatch):
     first = cli("verify", "5", "--json", "--backend", "cpu")
     claims, report = json.loads(first.out)["claims"], (tmp_path / "verification.html").read_text("utf-8")
     assert first.status == 0 and len(claims) == 4 and all(claim["passed"] for claim in claims)
-    assert (
-        "Example 5" in report
-        and report.count('src="data:image') == 2
-        and "http" not in report.replace("base64", "")[:2000]
-    )
+    assert "Example 5" in report and report.count('src="data:image') == 2 == report.count("src=")
 
     monkeypatch.setattr(Block, "run_steps", lambda *_: pytest.fail("a finished run was run again"))
     assert cli("verify", "LAX", "--json", "--backend", "cpu").out == first.out

@@ -39,6 +39,7 @@ def axis_tuning(plan: Static, axis: int) -> Record:
         strengths=ti.Vector([plan.values[Value.STRENGTHS + 3 * axis + k] for k in ti.static(range(3))]),
         tolerance=plan.values[Value.CONTACT_TOLERANCE],
         vacuum=plan.values[Value.VACUUM],
+        round_off=plan.values[Value.ROUND_OFF],
         safeguards=plan.words[Word.SAFEGUARDS] != 0,
         limiting=plan.words[Word.LIMITING] != 0,
         reach=2 * plan.dimensions * plan.values[Value.DT] * plan.values[Value.PER_SPACING + axis],

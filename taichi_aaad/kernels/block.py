@@ -43,6 +43,7 @@ class Block:
 
         self.words = np.zeros(Word.COUNT, np.int32)
         self.values = np.zeros(Value.COUNT, self.dtype)
+        self.values[Value.ROUND_OFF] = np.finfo(self.dtype).eps
         self.words[Word.PLANE] = plane = _plane(cells)
         self.words[Word.GIVEN : Word.GIVEN + 4] = -1
         origin = GHOSTS * sum(self.strides)

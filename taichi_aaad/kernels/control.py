@@ -45,13 +45,15 @@ class Value(IntEnum):
     STRENGTHS = 5  # three per axis
     CONTACT_TOLERANCE = 11
     VACUUM = 12
-    CFL = 13
-    FIXED_DT = 14  # or 0
-    TIME_LEFT = 15
+    ROUND_OFF = 13
+    NOISE = 14  # a pressure under this times the energy fails the step
+    CFL = 15
+    FIXED_DT = 16  # or 0
+    TIME_LEFT = 17
     # Written by the kernels.
-    PACE = 16  # the largest speed over spacing
-    DT = 17
-    TAKEN = 18  # Δt of each finished step; the host adds them up in f64
+    PACE = 18  # the largest speed over spacing
+    DT = 19
+    TAKEN = 20  # Δt of each finished step; the host adds them up in f64
     COUNT = TAKEN + MOST_STEPS
 
 

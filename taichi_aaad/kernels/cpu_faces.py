@@ -174,6 +174,6 @@ def _limit_fluxes(plan: Static, span: Record, tuning: Record) -> None:
     scratch, worker = plan.scratch, span.worker
     for lane in range(span.count):
         states, flux = _around(scratch.state, span, lane, 1), scratch.flux[worker, span.target + lane]
-        limited, left, right = limit_flux(flux, states[0], states[1], tuning.reach, tuning.gamma)
+        limited, left, right = limit_flux(flux, states[0], states[1], tuning.reach, tuning.gamma, tuning.round_off)
         scratch.flux[worker, span.target + lane] = limited
         _count_repairs(plan, span, lane, left, right)

@@ -32,7 +32,7 @@ def complete_first_stage(plan: Static) -> None:
     plan.words[Word.NEXT_STRIP] = 0
     ti.loop_config(block_dim=1)
     for worker in range(if_running(plan, plan.words[Word.WORKERS])):
-        dt, gamma = plan.values[Value.DT], plan.values[Value.GAMMA]
+        dt, gamma, noise = plan.values[Value.DT], plan.values[Value.GAMMA], plan.values[Value.NOISE]
         current, rates = plan.words[Word.CURRENT], plan.words[Word.NEXT]
         while True:
             strip = claim_strip(plan, worker)
@@ -44,7 +44,7 @@ def complete_first_stage(plan: Static) -> None:
                     start = load(plan, current + cell + lane, strip.plane)
                     result = first_stage(start, load(plan, rates + cell + lane, strip.plane), dt)
                     plan.scratch.result[worker, lane] = result
-                    first_bad = ti.min(first_bad, ti.select(is_admissible(result, gamma), NO_CELL, lane))
+                    first_bad = ti.min(first_bad, ti.select(is_admissible(result, gamma, noise), NO_CELL, lane))
                 _store_result(plan, strip, rates, cell, first_bad)
 
 
@@ -107,7 +107,7 @@ def _advance_row(plan: Static, strip: Record, row: int, stage: int) -> None:
             start, state = load(plan, current + lane, strip.plane), scratch.state[worker, first + lane]
             result = later_stage(start, state, scratch.result[worker, lane], settings)
             scratch.result[worker, lane] = result
-            first_bad = ti.min(first_bad, ti.select(is_admissible(result, settings.gamma), NO_CELL, lane))
+            first_bad = ti.min(first_bad, ti.select(is_admissible(result, settings.gamma, settings.noise), NO_CELL, lane))
     _store_result(plan, strip, target_of(plan, stage), cell, first_bad)
 
 

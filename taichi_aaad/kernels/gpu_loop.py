@@ -141,7 +141,7 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
     flux, speed = face_flux(plan.method, frame, waves, rises, sides, primitives, fluxes, marks, tuning)
     repairs = ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
     if tuning.limiting:
-        flux, left, right = limit_flux(flux, cells[0], cells[1], tuning.reach, tuning.gamma)
+        flux, left, right = limit_flux(flux, cells[0], cells[1], tuning.reach, tuning.gamma, tuning.round_off)
         repairs += ti.Vector([ti.select(left, 1, 0), ti.select(right, 1, 0)])
     if repairs[0] + repairs[1]:
         _count_repairs(plan, cell, axis, repairs)
@@ -184,5 +184,5 @@ def _advance_cell(plan: Static, stage: int, cell: int) -> None:
 
 @ti.func
 def _check(plan: Static, cell: int, state: Vector) -> None:
-    if not is_admissible(state, plan.values[Value.GAMMA]):
+    if not is_admissible(state, plan.values[Value.GAMMA], plan.values[Value.NOISE]):
         ti.atomic_min(plan.words[Word.BAD_CELL], cell)

@@ -16,6 +16,7 @@ from .control import Value, Word
 def stage_settings(plan: Static, stage: int) -> Record:
     return ti.Struct(
         gamma=plan.values[Value.GAMMA],
+        noise=plan.values[Value.NOISE],
         dt=plan.values[Value.DT],
         weight=ti.select(stage == 1, 1 / 4, 2 / 3),
         per_spacing=per_axis(plan, plan.values, Value.PER_SPACING),

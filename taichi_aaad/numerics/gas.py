@@ -31,11 +31,11 @@ def gravity_source(state: Vector, gravity: Vector) -> Vector:
 
 
 @ti.func
-def is_admissible(state: Vector, gamma: Real) -> Real:
-    """Density and pressure are positive and finite. False for NaN."""
+def is_admissible(state: Vector, gamma: Real, noise: Real) -> Real:
+    """Density and pressure are finite and positive, the pressure by more than `noise` times the energy. Not NaN."""
     pressure = last(to_primitive(state, gamma))
     total = state[0] + last(state)
-    return both(state[0] > 0.0, pressure > 0.0, 0.5 * total < total)
+    return both(state[0] > 0.0, pressure > noise * ti.abs(last(state)), 0.5 * total < total)
 
 
 @ti.func

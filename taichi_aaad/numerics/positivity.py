@@ -2,11 +2,14 @@
 
 import taichi as ti
 
-from .algebra import Real, Record, Vector, both, larger, last, smaller
+from .algebra import Real, Record, Vector, larger, last, smaller
 from .gas import euler_flux, is_positive, sound_speed, to_primitive, to_side
 
 # The share of the Rusanov update's density and pressure that a limited update keeps.
 _MARGIN = 1e-3
+# Pressure is a small difference in fast cold gas, and once it has sunk to the energy's round-off no flux can keep
+# it positive. So a step counts as failed some round-offs above that, and the limiter holds it higher still.
+FAILING_NOISE, _LIMITED_NOISE = 4, 32
 # Gas thinner than this times the least initial density is treated as vacuum.
 VACUUM = 1e-6
 
@@ -23,24 +26,25 @@ def admissible_side(side: Record, cell: Vector, gamma: Real, thinnest: Real, vac
 
 
 @ti.func
-def _safe_share(safe: Real, wanted: Real) -> Real:
-    """How far a quantity may move from `safe` toward `wanted` and stay positive."""
-    floor = _MARGIN * safe
+def _safe_share(safe: Real, wanted: Real, least: Real) -> Real:
+    """How far a quantity may move from `safe` toward `wanted` and stay above `least`, if it can."""
+    floor = smaller(larger(_MARGIN * safe, least), safe)
     share = ti.select(wanted >= floor, 1.0, (safe - floor) / (safe - wanted))
-    return ti.select(both(safe > 0.0, share > 0.0), share, ti.select(wanted > 0.0, 1.0, 0.0))
+    return ti.select(safe > 0.0, ti.select(share > 0.0, share, 0.0), ti.select(wanted > 0.0, 1.0, 0.0))
 
 
 @ti.func
-def _admissible_share(safe: Vector, push: Vector, gamma: Real) -> Real:
+def _admissible_share(safe: Vector, push: Vector, gamma: Real, round_off: Real) -> Real:
     """How much of `push` the state `safe` can take."""
-    for_density = _safe_share(safe[0], safe[0] + push[0])
+    for_density = _safe_share(safe[0], safe[0] + push[0], 0.0)
     wanted = safe + for_density * push
     # Pressure is concave in the state, so a linear estimate errs on the safe side.
-    return for_density * _safe_share(last(to_primitive(safe, gamma)), last(to_primitive(wanted, gamma)))
+    least = _LIMITED_NOISE * round_off * larger(last(safe), last(wanted))
+    return for_density * _safe_share(last(to_primitive(safe, gamma)), last(to_primitive(wanted, gamma)), least)
 
 
 @ti.func
-def limit_flux(flux: Vector, left: Vector, right: Vector, reach: Real, gamma: Real) -> Vector:
+def limit_flux(flux: Vector, left: Vector, right: Vector, reach: Real, gamma: Real, round_off: Real) -> Vector:
     """Hu, Adams and Shu's blend toward the Rusanov flux, and whether each of the two cells needed it.
 
     A cell's update is the mean of U ∓ reach·F over its faces, with reach = 2·dimensions·Δt/Δx.
@@ -50,7 +54,7 @@ def limit_flux(flux: Vector, left: Vector, right: Vector, reach: Real, gamma: Re
     speed = larger(ti.abs(low[1]) + sound_speed(low, gamma), ti.abs(high[1]) + sound_speed(high, gamma))
     rusanov = 0.5 * (euler_flux(left, low) + euler_flux(right, high) - speed * (right - left))
     excess = flux - rusanov
-    left_share = _admissible_share(left - reach * rusanov, -reach * excess, gamma)
-    right_share = _admissible_share(right + reach * rusanov, reach * excess, gamma)
+    left_share = _admissible_share(left - reach * rusanov, -reach * excess, gamma, round_off)
+    right_share = _admissible_share(right + reach * rusanov, reach * excess, gamma, round_off)
     share = smaller(left_share, right_share)
     return ti.select(share < 1.0, rusanov + share * excess, flux), left_share < 1.0, right_share < 1.0

@@ -36,21 +36,20 @@ class Indexes:
 
 
 def _grid_element(file: str, header: Snapshot) -> str:
-    """A flat 3-D mesh, since VTK lays XDMF's 2-D meshes in the y-z plane. A 1-D run is one row of cells."""
+    """A 1-D run is one row of cells."""
     nx, ny = (*header.grid.cells, 1)[:2]
     grid = Element("Grid", Name=printable(header.settings["scene"]), GridType="Uniform")
     SubElement(grid, "Time", Value=repr(header.time))
-    SubElement(grid, "Topology", TopologyType="3DRectMesh", Dimensions=f"1 {ny + 1} {nx + 1}")
-    geometry = SubElement(grid, "Geometry", GeometryType="VXVYVZ")
+    SubElement(grid, "Topology", TopologyType="2DRectMesh", Dimensions=f"{ny + 1} {nx + 1}")
+    geometry = SubElement(grid, "Geometry", GeometryType="VXVY")
     _data(geometry, f"{nx + 1}", f"{file}:/x_edges")
     if header.grid.dimensions == 2:
         _data(geometry, f"{ny + 1}", f"{file}:/y_edges")
     else:
         _data(geometry, "2", f"0 {header.grid.spacing[0]!r}", source="XML")
-    _data(geometry, "1", "0", source="XML")
     for array in array_names(header.grid.dimensions):
         attribute = SubElement(grid, "Attribute", Name=array, AttributeType="Scalar", Center="Cell")
-        _data(attribute, f"1 {ny} {nx}", f"{file}:/{array}", size=header.conserved.itemsize)
+        _data(attribute, f"{ny} {nx}", f"{file}:/{array}", size=header.conserved.itemsize)
     indent(grid)
     return tostring(grid, encoding="unicode") + "\n"
 

@@ -1,0 +1,31 @@
+"""Run in a process of its own by test_backends: the cases on one back end and precision, into an .npz file."""
+
+import sys
+
+import numpy as np
+from support import FIXED, METHODS, finished
+
+import taichi_aaad as aaad
+
+
+def results(backend, precision, names):
+    found, device = {}, {"backend": backend, "precision": precision}
+    for name in names:
+        method = {**METHODS[name], **device}
+        paper = {"scheme": name, **device} if name in FIXED else method
+        found[f"lax {name}"] = finished("lax", **paper).density
+        found[f"riemann-6 {name}"] = finished("riemann-6", 0.2, cells=64, **paper).density
+    if "aaad2" in names:
+        # Gravity, each kind of boundary, repairs and the limiter, on the kernels above.
+        def apart(x, y):
+            return 1, 3 * np.sign(x), 3 * np.sign(y - 0.1), 0.1
+
+        sides = (("wall", aaad.Fixed(1, 0, 0, 1)), "periodic")
+        scene = aaad.Scene("apart", ((-1, 1), (-1, 1)), (64, 66), 0.03, apart, boundaries=sides, gravity=(1, 2))
+        sim = finished(scene, antidiffusion=0.05, **device)
+        found["apart"], found["repairs"] = sim.density, np.array(sim.repairs)
+    return found
+
+
+if __name__ == "__main__":
+    np.savez(sys.argv[1], **results(sys.argv[2], sys.argv[3], sys.argv[4:]))

@@ -1,0 +1,44 @@
+"""Run by test_mpi, alone or under a launcher: the cases, into an .npz file."""
+
+import sys
+
+import numpy as np
+from support import FIXED, METHODS, random_scene
+
+import taichi_aaad as aaad
+
+
+def cases():
+    inflow = aaad.Prescribed(
+        lambda x, y, t: (1 + x + t, 0.1, y, 1), where=lambda x, y, t: x + y < 0.7, elsewhere="free"
+    )
+    fixed = aaad.Fixed(1, 0.3, -0.2, 1)
+    for method in FIXED.values():
+        yield random_scene(1, (19, 6), "periodic", gravity=(0.5, 1)), method
+        yield random_scene(2, (17, 11), (("wall", fixed), (inflow, "wall"))), method
+        yield random_scene(3, (5, 23), (("free", "wall"), (fixed, "free"))), method
+    shared = np.random.default_rng(4)
+    yield (
+        aaad.Scene("drawn", ((0, 1), (0, 1)), (18, 5), 1, lambda x, y: (1 + shared.random(x.shape), 0, 0, 1)),
+        METHODS["auto2"],
+    )
+    yield aaad.load_scene("rayleigh-taylor-multimode", seed=7), {"cells": 30}
+    apart = aaad.Scene("apart", ((-1, 1), (-1, 1)), (21, 8), 1, lambda x, y: (1, 6 * np.sign(x), 3 * np.sign(y), 0.01))
+    yield apart, FIXED["aaad2"]
+    yield "blast", {"cells": 41}
+
+
+def results():
+    found = {}
+    for k, (scene, options) in enumerate(cases()):
+        sim = aaad.Simulation(scene, **options)
+        sim.step(12)
+        sim.run(1.2 * sim.time)
+        found[f"state {k}"], found[f"clock {k}"] = sim.conserved, np.array([sim.time, sim.steps, sim.repairs])
+    return found
+
+
+if __name__ == "__main__":
+    computed, team = results(), aaad.Simulation("sod").team
+    if team.leads:
+        np.savez(sys.argv[1], ranks=team.size, **computed)
