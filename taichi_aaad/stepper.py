@@ -91,7 +91,9 @@ class Stepper:
         """Keeps the steps that succeed. Returns the first cell that went bad, if one did."""
         block, clock, words, values = self.block, self.clock, self.block.words, self.block.values
         words[Word.LIMITING] = limiting
-        values[Value.NOISE] = FAILING_NOISE * values[Value.ROUND_OFF] if self.settings.safeguards and not limiting else 0
+        values[Value.NOISE] = (
+            FAILING_NOISE * values[Value.ROUND_OFF] if self.settings.safeguards and not limiting else 0
+        )
         values[Value.FIXED_DT] = values[Value.DT] = dt or 0.0
         values[Value.TIME_LEFT] = min(until - clock.time, 1e38)
         arrays = words[Word.CURRENT : Word.NEXT + 1].copy()

@@ -83,7 +83,7 @@ def test_two_runs_cannot_share_a_folder(tmp_path, cli):
 
 def test_ctrl_c_leaves_a_playable_movie_and_the_earlier_one(tmp_path):
     (tmp_path / "kh.mp4").write_text("earlier")
-    with started(*MOVIE, "--seconds", 600, cwd=tmp_path, start_new_session=True) as process:
+    with started(*MOVIE, "--seconds", 600, "-o", "kh.mp4", cwd=tmp_path, start_new_session=True) as process:
         wait_for(lambda: list(tmp_path.glob(".aaad-partial-*")), "the first frames")
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
         message = process.communicate()[1]

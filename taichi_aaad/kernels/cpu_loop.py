@@ -107,7 +107,9 @@ def _advance_row(plan: Static, strip: Record, row: int, stage: int) -> None:
             start, state = load(plan, current + lane, strip.plane), scratch.state[worker, first + lane]
             result = later_stage(start, state, scratch.result[worker, lane], settings)
             scratch.result[worker, lane] = result
-            first_bad = ti.min(first_bad, ti.select(is_admissible(result, settings.gamma, settings.noise), NO_CELL, lane))
+            first_bad = ti.min(
+                first_bad, ti.select(is_admissible(result, settings.gamma, settings.noise), NO_CELL, lane)
+            )
     _store_result(plan, strip, target_of(plan, stage), cell, first_bad)
 
 

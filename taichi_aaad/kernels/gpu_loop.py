@@ -134,7 +134,12 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
     mean = mean_gas(primitives[GHOSTS - 1], primitives[GHOSTS], tuning.gamma)
     frame = linearise(mean, tuning.gamma)
     waves = [to_waves(frame, jump) for jump in ti.static(jumps)]
-    rises = limit_waves(plan.method, waves, wave_units(mean))
+    units = wave_units(mean)
+    limited = [
+        limit_waves(plan.method, [jump[wave] for jump in ti.static(waves)], units[wave])
+        for wave in ti.static(range(plan.components))
+    ]
+    rises = [ti.Vector([pair[side] for pair in ti.static(limited)]) for side in ti.static(range(2))]
     thinnest = thinnest_side(plan.method, cells, tuning.vacuum)
     trials = face_sides(frame, cells, rises, tuning.gamma)
     sides = [admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum) for k in ti.static(range(2))]

@@ -51,7 +51,7 @@ def wave_units(mean: Record) -> Vector:
 
 @ti.func
 def limit_waves(method: Static, waves: Rows, units: Real) -> Real:
-    """The rises from the left cell to the face and from the face to the right cell, for any of the waves."""
+    """The rises from the left cell to the face and from the face to the right cell, for one of the waves."""
     if ti.static(method.order == 2):
         return minmod2(waves)
     else:

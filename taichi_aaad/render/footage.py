@@ -162,7 +162,8 @@ def open_footage(source: Any, until: float | None, compare: Any, options: dict[s
     """`source` is a scene, a simulation or a list of them, a state, a snapshot's path or a run's folder."""
     sims = [source] if isinstance(source, Simulation) else source if isinstance(source, list | tuple) else None
     if (sims is not None or is_stored(source)) and (given := [*options, *["compare"] * bool(compare)]):
-        raise InputError(f"{', '.join(given)} cannot change what has already been set up or run. Give a scene instead.")
+        what = f"the run stored in {source}" if isinstance(source, str | Path) else "what has already been set up"
+        raise InputError(f"{', '.join(given)} cannot change {what}. Leave that out, or give a scene instead.")
     if is_stored(source):
         return StoredFootage(source if isinstance(source, State) else Path(source).expanduser(), until)
     if sims is not None and not (sims and all(isinstance(sim, Simulation) for sim in sims)):

@@ -24,6 +24,7 @@ REDUCED = {
     "rayleigh-taylor": 64,
 }
 MCNALLY_AMPLITUDE = 0.148
+_CORNER_POOL = 0.075  # how far along the diagonal the implosion's light gas starts; a jet must pass it
 _STUDY = {
     False: (120, (160, 200, 240)),
     True: (400, (800, 1000, 1200, 1400)),
@@ -68,6 +69,12 @@ def flow(section: Section, runs: Runs, paper: bool) -> None:
     rivals = [pair[::-1] for pair in PAIRS.values()]
     if scene.name in ("riemann-6", "riemann-12", "implosion"):
         rivals.append(("aaad2", "aweno5"))
+    if scene.name == "implosion":
+        symmetric = all(np.allclose(state.density, state.density.T, rtol=1e-6) for state in last.values())
+        section.claim("Every scheme keeps the flow symmetric about the diagonal", "to 1e-6 asked", symmetric)
+        if max(scores.values()) < _CORNER_POOL:
+            rivals = []
+            section.note("On this mesh no scheme forms the jet, so the claim that it goes farther needs --paper.")
     for ours, other in rivals:
         evidence = f"{what}: {scores[ours]:.4g} against {scores[other]:.4g}"
         section.claim(f"{ours} {claim} than {other}", evidence, scores[ours] > scores[other])

@@ -15,7 +15,6 @@ from ..render.look import check_look, split_options
 from ..scene import AUTO
 from ..schemes import SCHEMES
 from ..simulation import Simulation
-from ..storage.snapshots import is_stored
 from ..team import ALONE, launched_as
 from .captures import Captures
 from .dashboard import LARGEST_C
@@ -46,8 +45,6 @@ def view(
     """
     if launched_as()[0] > 1:
         raise InputError("The window runs in one process. Start it without mpiexec, or use `aaad movie`.")
-    if is_stored(source):
-        raise InputError("The window shows a running scene. For a stored run, use `aaad movie` or `aaad plot`.")
     look_options, run_options = split_options(options)
     if not isinstance(source, Simulation | list | tuple):
         source = load_scene(source)

@@ -4,6 +4,7 @@ Nothing is run. Arguments: the path of ptxas. The stand-in driver, libcuda.c, mu
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -15,10 +16,11 @@ from taichi_aaad import runtime
 from taichi_aaad.backends import Device
 
 runtime._OPTIONS.update(offline_cache=False, print_kernel_asm=True)
-running, usage, compiled = runtime.start(Device("cuda")), {}, set()
+running, usage, compiled, alive = runtime.start(Device("cuda")), {}, set(), []
 for precision in ("f32", "f64"):
     with running.launching(precision):
         for name, kernel, arguments in every_kernel(running, precision):
+            alive.append(arguments)
             before = set(Path().glob("*.ptx"))
             kernel(*arguments.values())
             (source,) = set(Path().glob("*.ptx")) - before
@@ -33,3 +35,4 @@ for precision in ("f32", "f64"):
             compiled.add(kernel.__name__)
 assert compiled == kernel_names(), compiled ^ kernel_names()
 Path("usage.json").write_text(json.dumps(usage))
+os._exit(0)  # Taichi aborts on freeing memory that the stand-in never gave it
