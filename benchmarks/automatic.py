@@ -46,7 +46,8 @@ def main() -> None:
         print(
             f"{scheme}: error over {base}'s {np.exp(np.log(ratios).mean()):.2f} in the geometric mean, "
             f"worse in {(ratios > 1).sum()} of {PROBLEMS} (at most {ratios.max():.2f}); "
-            f"extrema over 1% at {(judged[1] > 0.01).sum()} of {judged.shape[1]} contacts (at most {judged[1].max():.1%}), "
+            f"extrema over 1% at {(judged[1] > 0.01).sum()} of {judged.shape[1]} contacts "
+            f"(at most {judged[1].max():.1%}), "
             f"{base} {(judged[0] > 0.01).sum()} (at most {judged[0].max():.1%})"
         )
 

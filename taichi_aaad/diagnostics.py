@@ -11,9 +11,8 @@ from .grid import AXES, Array
 from .scene import Scene
 from .state import State
 from .team import ALONE, Team
-from .user_code import sample
+from .user_code import EXACT, INITIAL, sample
 
-_EXACT = "The scene's exact solution"
 _CURVE_POINTS = 4000
 _SUBCELLS = {1: 64, 2: 4}  # per axis, for averaging an exact solution over a cell
 
@@ -57,7 +56,7 @@ def exact_density(scene: Scene, state: State) -> Array:
     total = np.zeros(centres[0].shape)
     for shifts in itertools.product((np.arange(parts) + 0.5) / parts - 0.5, repeat=scene.dimensions):
         points = [x + shift * dx for x, shift, dx in zip(centres, shifts, state.grid.spacing, strict=True)]
-        total += sample(_EXACT, scene.exact, points, state.time)[0]
+        total += sample(EXACT, scene.exact, points, state.time)[0]
     return total / parts**scene.dimensions
 
 
@@ -66,7 +65,8 @@ def exact_curve(scene: Scene, time: float) -> Array | None:
     if scene.exact is None or scene.dimensions != 1:
         return None
     x = scene.grid(_CURVE_POINTS).centres(0)
-    return np.array([x, *sample(_EXACT, scene.exact, [x], time)])
+    # Similarity solutions divide by the time.
+    return np.array([x, *(sample(EXACT, scene.exact, [x], time) if time else sample(INITIAL, scene.initial, [x]))])
 
 
 def density_error(scene: Scene, state: State, team: Team = ALONE) -> float:

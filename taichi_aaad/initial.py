@@ -12,9 +12,8 @@ from .grid import GHOSTS, Array, Box, Grid, slices
 from .scene import Scene
 from .state import State, to_conserved
 from .team import Team, split_axis
-from .user_code import blaming_user, check_physical, sample
+from .user_code import EXACT, INITIAL, blaming_user, check_physical, sample
 
-_INITIAL = "The scene's initial function"
 _PRESCRIBED = "A Prescribed boundary"
 
 
@@ -23,11 +22,13 @@ def initial_state(scene: Scene, grid: Grid, team: Team) -> Array:
     box = team.box(grid)
     in_pieces = team.size > 1 and all(team.gather(_is_pointwise(scene, grid, box)))
     with team.together():
+        if scene.exact is not None:  # so that a mistake in it shows before the run
+            sample(EXACT, scene.exact, scene.grid([2] * grid.dimensions).coordinates(), scene.end_time)
         points = grid.coordinates(box if in_pieces else None)
-        primitives = sample(_INITIAL, scene.initial, points)
+        primitives = sample(INITIAL, scene.initial, points)
         if not in_pieces:
             primitives, points = [v[slices(box)] for v in primitives], tuple(x[slices(box)] for x in points)
-        check_physical(_INITIAL, primitives, points, [span.start for span in box])
+        check_physical(INITIAL, primitives, points, [span.start for span in box])
     with np.errstate(over="ignore"):
         return to_conserved(primitives, scene.gamma)
 
@@ -39,7 +40,7 @@ def _is_pointwise(scene: Scene, grid: Grid, box: Box) -> bool:
     inner = (*box[:axis], box[axis][1:GHOSTS], *box[axis + 1 :])
     with _rewinding_generators(scene):
         try:
-            wide, narrow = (sample(_INITIAL, scene.initial, grid.coordinates(b)) for b in (edge, inner))
+            wide, narrow = (sample(INITIAL, scene.initial, grid.coordinates(b)) for b in (edge, inner))
         except InputError:
             return False
     trimmed = (slice(None),) * axis + (slice(1, None),)

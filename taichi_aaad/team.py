@@ -4,6 +4,7 @@ import contextlib
 import functools
 import os
 import sys
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from .errors import Error, InputError
 from .grid import GHOSTS, Array, Box, Grid
 
+_LEAVING_SECONDS = 20
 # Size and rank as MPICH and Intel MPI, Open MPI, MVAPICH and Slurm's srun announce them.
 _LAUNCHERS = (
     ("PMI_SIZE", "PMI_RANK"),
@@ -49,6 +51,10 @@ class Team:
     def abort(self, status: int) -> None:
         """Ends the other ranks, when this one cannot tell them why."""
 
+    def all_leaving(self) -> bool:
+        """On the way out after an error: whether the other ranks are on theirs. It alone need not be called by all."""
+        return True
+
     def share(self, value: Any) -> Any:
         """The leader's value."""
         return self.gather(value if self.leads else None)[0]
@@ -83,6 +89,7 @@ class MpiTeam(Team):
     def __init__(self, mpi: Any) -> None:
         self._mpi, self._world = mpi, mpi.COMM_WORLD.Dup()
         self.rank, self.size = self._world.rank, self._world.size
+        self._exit = mpi.COMM_WORLD.Dup()
         machine = self._world.Split_type(mpi.COMM_TYPE_SHARED)
         self.local_rank, self.local_size = machine.rank, machine.size
 
@@ -113,6 +120,12 @@ class MpiTeam(Team):
             ours = np.ascontiguousarray(edges[side])
             self._world.Sendrecv(ours, beside[side], side + 1, theirs[1 - side], beside[1 - side], side + 1)
         return [None if rank == nobody else edge for rank, edge in zip(beside, theirs, strict=True)]
+
+    def all_leaving(self) -> bool:
+        barrier, deadline = self._exit.Ibarrier(), time.monotonic() + _LEAVING_SECONDS
+        while not (met := barrier.Test()) and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return met
 
     def abort(self, status: int) -> None:
         sys.stdout.flush()

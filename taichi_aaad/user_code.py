@@ -16,6 +16,7 @@ from .checks import keyword
 from .errors import Error, InputError
 from .grid import AXES, Array
 
+INITIAL, EXACT = "The scene's initial function", "The scene's exact solution"
 _NOT_THEIRS = (str(Path(__file__).parent), sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"), "<")
 
 

@@ -109,6 +109,7 @@ def test_bad_options(cli, tmp_path, nothing_runs, arguments, said):
             {"boundaries": aaad.Prescribed(lambda x, y, t: (0, 0, 0, 1))},
             "Prescribed boundary, at t = 0, gives a density",
         ),
+        ({"exact": lambda x, y: (1, 0, 0, 1)}, "exact solution failed"),
         ({"gamma": 1}, "greater than 1"),
         ({"end_time": 0}, "greater than 0"),
         ({"domain": (0, 1)}, r"\(\(0, 1\),\)"),

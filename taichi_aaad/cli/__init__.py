@@ -45,13 +45,9 @@ def main() -> None:
         _stop(f"Error: {error}", error.exit_code)
     except click.Abort as abort:
         interrupt = abort.__cause__
-        _stop(
-            f"Stopped. {interrupt or ''}".strip(),
-            128 + getattr(interrupt, "signal", signal.SIGINT),
-            lone=type(interrupt) is KeyboardInterrupt,
-        )
+        _stop(f"Stopped. {interrupt or ''}".strip(), 128 + getattr(interrupt, "signal", signal.SIGINT))
     except MemoryError:
-        _stop("Error: The machine ran out of memory. Use fewer cells, or --precision f32.", 1, lone=True)
+        _stop("Error: The machine ran out of memory. Use fewer cells, or --precision f32.", 1)
     sys.exit(status or 0)
 
 
@@ -66,14 +62,16 @@ def _with_dashed_paths(arguments: list[str]) -> list[str]:
     ]
 
 
-def _stop(message: str, status: int, lone: bool = False) -> NoReturn:
-    """`lone`: the other ranks may know nothing of it."""
+def _stop(message: str, status: int) -> NoReturn:
     from ..team import launched_as, world
 
-    if leads() or (lone and status == 1):
+    if leads():
         click.echo(message, err=True)
-    if lone and launched_as()[0] > 1:
-        world().abort(status)
-    elif "mpi4py.MPI" not in sys.modules and not leads():
+    if launched_as()[0] > 1 and world.cache_info().currsize:
+        if not world().all_leaving():  # the others know nothing of it, and would wait for ever
+            if not leads():
+                click.echo(message, err=True)
+            world().abort(status)
+    elif not leads():
         time.sleep(2)  # a launcher kills every rank once one has failed, perhaps before the first has spoken
     sys.exit(status)

@@ -52,7 +52,7 @@ class Footage:
     def moment(self, states: Sequence[State], field: str) -> Moment:
         """Under MPI, only the leader's holds values."""
         values = [_gathered(field_values(state, field, self.team), state, self.team) for state in states]
-        curve = self.exact(states[0]) if field in _EXACT_FIELDS and self.team.leads else None
+        curve = self.exact(states[0]) if field in _EXACT_FIELDS else None
         exact = None
         if curve is not None:
             grid = Grid(states[0].grid.domain, curve[0].shape)
