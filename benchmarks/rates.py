@@ -11,7 +11,7 @@ from clawpack_solvers import SOLVERS, Clawpack
 
 import taichi_aaad as aaad
 
-ROUNDS = 7
+ROUNDS = 25
 
 
 def kelvin_helmholtz(scheme: str, cells: int = 512, threads: int = 1, **options: Any) -> aaad.Simulation:
@@ -22,20 +22,22 @@ def main() -> None:
     # name: (solver, steps a round)
     entries: dict[str, tuple[Any, int]] = {kind: (Clawpack(kind, aaad.load_scene("kh"), 512), 1) for kind in SOLVERS}
     for scheme in ("cu2", "aaad2", "aweno5", "aaad5"):
-        entries[scheme] = kelvin_helmholtz(scheme), 4
+        entries[scheme] = kelvin_helmholtz(scheme), 1
     for scheme in ("aaad2", "aaad5"):
-        entries[f"{scheme} auto"] = kelvin_helmholtz(scheme, antidiffusion="auto"), 4
-        entries[f"{scheme} f32"] = kelvin_helmholtz(scheme, precision="f32"), 6
-        entries[f"{scheme} 2 threads"] = kelvin_helmholtz(scheme, threads=2), 6
+        entries[f"{scheme} auto"] = kelvin_helmholtz(scheme, antidiffusion="auto"), 1
+        entries[f"{scheme} f32"] = kelvin_helmholtz(scheme, precision="f32"), 2
+        entries[f"{scheme} 2 threads"] = kelvin_helmholtz(scheme, threads=2), 2
     before = psutil.Process().memory_info().rss
     entries["aaad2 2048²"] = kelvin_helmholtz("aaad2", 2048), 1
     memory = (psutil.Process().memory_info().rss - before) / 2048**2
     for scheme in ("aaad2", "aaad5"):
-        entries[f"{scheme} 1-D"] = aaad.Simulation("contact", scheme, cells=400), 1000
+        entries[f"{scheme} 1-D"] = aaad.Simulation("contact", scheme, cells=400), 500
 
     best = dict.fromkeys(entries, float("inf"))
-    for _ in range(ROUNDS + 1):  # the first compiles
+    for turn in range(ROUNDS + 1):  # the first compiles
         for name, (solver, steps) in entries.items():
+            if "2048" in name and turn % 3:
+                continue
             started = perf_counter()
             solver.step(steps)
             best[name] = min(best[name], (perf_counter() - started) / steps)

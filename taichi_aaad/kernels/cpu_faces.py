@@ -7,6 +7,7 @@ that a face sees lie in the scratch: in eight rows of the ring, or side by side 
 import taichi as ti
 
 from ..numerics.algebra import Record, Rows, Static, both, ends, larger
+from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
 from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
@@ -132,18 +133,30 @@ def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
 
 
 @ti.func
+def _base_flux(plan: Static, worker: int, lane: int, tuning: Record) -> Rows:
+    left, right = plan.scratch.sides[0][worker, lane], plan.scratch.sides[1][worker, lane]
+    return central_upwind_flux(left, right, tuning.gamma)
+
+
+@ti.func
 def _fluxes(plan: Static, span: Record, tuning: Record) -> None:
     scratch, worker = plan.scratch, span.worker
+    if ti.static(plan.method.order == 5):  # with the A-WENO terms, one loop would run out of registers
+        for lane in range(span.lanes):
+            flux, speed = _base_flux(plan, worker, lane, tuning)
+            scratch.flux[worker, span.target + lane], scratch.face_speed[worker, lane] = flux, speed
     for lane in range(span.lanes):
+        base_flux, speed = scratch.flux[worker, span.target + lane], scratch.face_speed[worker, lane]
+        if ti.static(plan.method.order == 2):
+            base_flux, speed = _base_flux(plan, worker, lane, tuning)
         frame = _frame(plan, worker, lane, tuning)
-        sides = [side[worker, lane] for side in ti.static(scratch.sides)]
         waves = _gather(plan, scratch.waves[: 2 * plan.method.reach - 1], worker, lane)
         fluxes, marks = _around(scratch.point_flux, span, lane, 3), _around(scratch.mark, span, lane, 2)
         rises, primitives = (
             _gather(plan, scratch.rises, worker, lane),
             _around(scratch.primitive, span, lane, 4),
         )
-        flux, speed = face_flux(plan.method, frame, waves, rises, sides, primitives, fluxes, marks, tuning)
+        flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, fluxes, marks, tuning)
         scratch.flux[worker, span.target + lane] = flux
         scratch.speed[worker, span.speeds + lane] = larger(scratch.speed[worker, span.speeds + lane], speed)
 

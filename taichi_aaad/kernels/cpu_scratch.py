@@ -58,6 +58,7 @@ class Scratch:
         self.waves = [array(real, (dimensions + 2) * CHUNK) for _ in range(5)]
         self.rises = [array(real, (dimensions + 2) * CHUNK) for _ in range(2)]
         self.units = array(real, (dimensions + 2) * CHUNK)
+        self.face_speed = array(real, CHUNK)
         self.sides = [array(side, CHUNK) for _ in range(2)]
 
 
@@ -65,8 +66,8 @@ def strip_shape(cells: tuple[int, ...], workers: int) -> tuple[int, int]:
     """Rows and lanes: even widths, and enough strips that no worker waits long for the last."""
     rows, lanes = (1, *cells)[-2:]
     across = math.ceil(lanes / LANES)
-    # Each strip repeats a row of faces and eight of loads, so none is under 32 rows if it can be helped.
-    rounds = min(max(rows * across // (32 * workers), 1), 8) if workers > 1 else 1
+    # Each strip repeats a row of faces and eight of loads, so none is under 64 rows if it can be helped.
+    rounds = min(max(rows * across // (64 * workers), 1), 8) if workers > 1 else 1
     down = math.ceil(workers * rounds / across)
     return math.ceil(rows / down), PAD * math.ceil(lanes / across / PAD)
 

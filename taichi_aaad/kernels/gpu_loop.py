@@ -11,6 +11,7 @@ import taichi as ti
 
 from ..grid import GHOSTS
 from ..numerics.algebra import Real, Rows, Static, Vector, ends, larger
+from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
 from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
@@ -143,7 +144,8 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
     thinnest = thinnest_side(plan.method, cells, tuning.vacuum)
     trials = face_sides(frame, cells, rises, tuning.gamma)
     sides = [admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum) for k in ti.static(range(2))]
-    flux, speed = face_flux(plan.method, frame, waves, rises, sides, primitives, fluxes, marks, tuning)
+    base_flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
+    flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, fluxes, marks, tuning)
     repairs = ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
     if tuning.limiting:
         flux, left, right = limit_flux(flux, cells[0], cells[1], tuning.reach, tuning.gamma, tuning.round_off)

@@ -1,8 +1,8 @@
 """The numerical flux through one face, assembled from the other files here.
 
 It comes in steps: `linearise`, `to_waves` for each jump of the stencil, `limit_waves`, `face_sides`,
-`face_flux`. A GPU thread takes them in one go. The CPU gives each its own short loop, which
-keeps its vector units fed.
+`central_upwind_flux`, `face_flux`. A GPU thread takes them in one go. The CPU gives each its own short loop,
+which keeps its vector units fed.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,6 @@ from .algebra import Real, Record, Rows, Static, Vector, join, larger, middle, s
 from .antidiffusion import bounded, face_strength
 from .automatic import LIGHTEST_FACE, automatic_amplitudes
 from .aweno import aweno_correction
-from .central_upwind import central_upwind_flux
 from .characteristics import from_degenerate_waves, from_waves
 from .gas import to_side
 from .reconstruction import minmod2, weno_z
@@ -79,17 +78,18 @@ def face_flux(
     frame: Record,
     waves: Rows,
     rises: Rows,
-    sides: Rows,
+    base_flux: Vector,
+    speed: Real,
     primitives: Rows,
     fluxes: Rows,
     marks: Rows,
     tuning: Record,
 ) -> Vector:
-    """The flux and the larger one-sided speed, from eight cells' primitives, six cells' F(U) and four cells' marks.
+    """The central-upwind flux with a method's terms added, from eight cells' primitives, six F(U) and four marks.
 
     A method uses only some of these, and the compiler drops the rest.
     """
-    flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
+    flux = base_flux
     if ti.static(method.order == 5):
         flux += aweno_correction(fluxes)
     degenerate = [middle(waves[method.reach + k]) for k in ti.static((-2, -1, 0))]
@@ -100,4 +100,4 @@ def face_flux(
     if ti.static(method.automatic):
         amplitudes = automatic_amplitudes(frame, degenerate, rises, primitives, speed, method.order)
         flux += from_degenerate_waves(frame, amplitudes)
-    return flux, speed
+    return flux

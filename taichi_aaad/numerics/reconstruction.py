@@ -51,10 +51,9 @@ def weno_z(jumps: Rows, units: Real, method: Static) -> Real:
     tau = beta[2] - beta[0]
     tau2, square0, square1, square2 = tau * tau, beta[0] * beta[0], beta[1] * beta[1], beta[2] * beta[2]
     fivefold0 = 5.0 * square0
-    alpha0 = (square0 + tau2) * (square1 * square2)
+    near, past = (square0 + tau2) * square2, (square2 + tau2) * fivefold0  # α₀ and α₂, over square1
     alpha1 = (square1 + tau2) * (fivefold0 * (square2 + square2))
-    alpha2 = (square2 + tau2) * (fivefold0 * square1)
     # The middle parabola, plus the weighted departures of the other two from it.
-    departure = alpha0 * (0.375 * ti.Vector([twists[0], twists[2]])) + alpha2 * (0.125 * twists[1])
-    rises = 0.125 * (tilts[1] + twice_across) + departure / (alpha0 + alpha2 + alpha1)
+    departure = near * (0.375 * ti.Vector([twists[0], twists[2]])) + past * (0.125 * twists[1])
+    rises = 0.125 * (tilts[1] + twice_across) + square1 * departure / (square1 * (near + past) + alpha1)
     return rises[0], rises[1]

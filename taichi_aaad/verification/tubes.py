@@ -105,9 +105,7 @@ def _study_of_c(section: Section, runs: Runs, reference: _Reference) -> None:
     errors = [reference.error(state) for state in studied[0.15]]
     evidence = f"error {errors[0]:.3g} on 200 cells, at most {max(errors[1:]):.3g} on 400 to 3200"
     section.claim("C = 0.15, tuned on the coarse mesh, serves on finer ones", evidence, max(errors[1:]) < errors[0])
-    section.note(
-        "From 800 cells on, aaad2 is sharper than the reference, so both columns measure that too."
-    )
+    section.note("From 800 cells on, aaad2 is sharper than the reference, so both columns measure that too.")
     section.note(
         "The paper finds oscillations at C = 0.25 that grow as the mesh is refined. Our bound on the anti-diffusion is "
         "there to stop them, so that claim is not judged. "
