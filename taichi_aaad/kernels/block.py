@@ -35,7 +35,7 @@ class Block:
 
     def __init__(self, runtime: Runtime, precision: str, cells: tuple[int, ...]) -> None:
         self.runtime, self.precision, self.cells = runtime, precision, cells
-        self.dtype = np.dtype(np.float32 if precision == "f32" else np.float64)
+        self.dtype: type[np.floating] = np.float32 if precision == "f32" else np.float64
         self.components = len(cells) + 2
         self.strides = (cells[-1] + 2 * GHOSTS, 1)[-len(cells) :]
         self.arena, start = rent(runtime, precision, reals_needed(cells, runtime.on_cpu))
