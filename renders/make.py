@@ -12,8 +12,8 @@ HERE = Path(__file__).parent
 
 # name: (scene, schemes, the still's time, whether a movie leads up to it, the simulation's options, the picture's)
 PIECES = {
-    "kelvin-helmholtz": ("kh", ("cu2", "aaad2"), 2.5, True, {"cells": 320}, {}),
-    "rayleigh-taylor": ("rt", ("cu2", "aaad2"), 2.2, False, {}, {}),
+    "kelvin-helmholtz": ("kh", ("cu2", "aaad2"), 2.5, True, {"cells": 288}, {}),
+    "rayleigh-taylor": ("rt", ("cu2", "aaad2"), 2.2, False, {"cells": 112}, {}),
     "rayleigh-taylor-multimode": ("rayleigh-taylor-multimode", ("aaad2",), None, True, {}, {}),
     "richtmyer-meshkov": ("rm", ("aaad2",), None, False, {}, {}),
     "shock-bubble": ("shock-bubble", ("aaad2",), None, True, {}, {}),
