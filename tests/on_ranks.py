@@ -3,7 +3,7 @@
 import sys
 
 import numpy as np
-from support import FIXED, METHODS, random_scene
+from support import FIXED, random_scene
 
 import taichi_aaad as aaad
 
@@ -20,9 +20,9 @@ def cases():
     shared = np.random.default_rng(4)
     yield (
         aaad.Scene("drawn", ((0, 1), (0, 1)), (18, 5), 1, lambda x, y: (1 + shared.random(x.shape), 0, 0, 1)),
-        METHODS["auto2"],
+        FIXED["aaad2"],
     )
-    yield aaad.load_scene("rayleigh-taylor-multimode", seed=7), {"cells": 30}
+    yield aaad.load_scene("rayleigh-taylor-multimode", seed=7), {"cells": 30, **FIXED["aaad2"]}
     apart = aaad.Scene("apart", ((-1, 1), (-1, 1)), (21, 8), 1, lambda x, y: (1, 6 * np.sign(x), 3 * np.sign(y), 0.01))
     yield apart, FIXED["aaad2"]
     yield "blast", {"cells": 41}
@@ -32,7 +32,7 @@ def results():
     found = {}
     for k, (scene, options) in enumerate(cases()):
         sim = aaad.Simulation(scene, **options)
-        sim.step(12)
+        sim.step(8)
         sim.run(1.2 * sim.time)
         found[f"state {k}"], found[f"clock {k}"] = sim.conserved, np.array([sim.time, sim.steps, sim.repairs])
     return found

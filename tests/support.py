@@ -27,7 +27,9 @@ AUTOMATIC = {f"auto{order}": {"scheme": f"aaad{order}", "antidiffusion": "auto"}
 METHODS = {**FIXED, **AUTOMATIC}
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=list(METHODS))
 
-ONE_D, TWO_D = pytest.mark.xdist_group("1-D kernels"), pytest.mark.xdist_group("2-D kernels")
+# Two pytest workers with about equal work, each compiling its own kernels once.
+ONE_D = PROCESSES = pytest.mark.xdist_group("1-D")
+TWO_D = COMPILERS = pytest.mark.xdist_group("2-D")
 
 
 def require(available, reason):

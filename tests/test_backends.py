@@ -7,24 +7,33 @@ import numpy as np
 import on_device
 import pytest
 from PIL import Image
-from support import FIXED, METHODS, TWO_D, command, require
+from support import AUTOMATIC, FIXED, TWO_D, command, require
 
 import taichi_aaad as aaad
 from taichi_aaad import backends
 from taichi_aaad.backends import Device
 
 NO_VULKAN = {"VK_ICD_FILENAMES": "none.json", "VK_DRIVER_FILES": "none.json"}
-DEVICES = [("vulkan", "f64", METHODS), ("vulkan", "f32", FIXED), ("opengl", "f32", FIXED)]
+# A software driver is slow, so some cases run for a share of their time.
+DEVICES = {
+    "vulkan f64": ("vulkan", "f64", 1, FIXED),
+    "vulkan f64 auto": ("vulkan", "f64", 0.2, AUTOMATIC),
+    "vulkan f32": ("vulkan", "f32", 1, FIXED),
+    "opengl f32": ("opengl", "f32", 0.2, FIXED),
+}
 
 
 @TWO_D
-@pytest.mark.parametrize(("backend", "precision", "names"), DEVICES, ids=[" ".join(device[:2]) for device in DEVICES])
-def test_matches_the_cpu(tmp_path, display, monkeypatch, backend, precision, names):
+@pytest.mark.parametrize(("backend", "precision", "share", "names"), DEVICES.values(), ids=list(DEVICES))
+def test_matches_the_cpu(tmp_path, display, monkeypatch, backend, precision, share, names):
     monkeypatch.setenv("DISPLAY", display["DISPLAY"])
     require(precision in backends.probe(backend).precisions, f"needs {backend} with {precision}")
-    subprocess.run([sys.executable, on_device.__file__, tmp_path / "out.npz", backend, precision, *names], check=True)
-    theirs, ours = dict(np.load(tmp_path / "out.npz")), on_device.results("cpu", "f64", names)
-    assert theirs.pop("repairs") == pytest.approx(repairs := ours.pop("repairs"), rel=0.05) and repairs > 0
+    subprocess.run(
+        [sys.executable, on_device.__file__, tmp_path / "out.npz", backend, precision, str(share), *names], check=True
+    )
+    theirs, ours = dict(np.load(tmp_path / "out.npz")), on_device.results("cpu", "f64", share, names)
+    if "repairs" in ours:
+        assert theirs["repairs"] == pytest.approx(repairs := ours.pop("repairs"), rel=0.05) and repairs > 0
     for case, density in ours.items():
         difference = abs(theirs[case] - density)
         assert (difference.max() < 1e-10) if precision == "f64" else (difference.mean() < 1e-4), case

@@ -9,10 +9,11 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from support import require
+from support import COMPILERS, require
 
 from taichi_aaad.backends import probe
 
+pytestmark = COMPILERS
 SCRIPTS = Path(__file__).with_name("compile_only")
 
 

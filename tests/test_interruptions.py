@@ -6,12 +6,12 @@ import signal
 import imageio_ffmpeg
 import numpy as np
 import pytest
-from support import command, started, wait_for
+from support import PROCESSES, command, started, wait_for
 
 import taichi_aaad as aaad
 
 resource = pytest.importorskip("resource", reason="needs POSIX signals and limits")
-pytestmark = pytest.mark.xdist_group("processes")
+pytestmark = PROCESSES
 RUN = ("run", "kh", "--cells", 48, "--until", 2, "--every", 0.25, "--threads", 1, "--backend", "cpu")
 MOVIE = ("movie", "kh", "--cells", 32, "--size", "320x240", "--backend", "cpu")
 

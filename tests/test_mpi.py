@@ -12,13 +12,13 @@ import on_ranks
 import psutil
 import pytest
 from PIL import Image
-from support import command, require, started, wait_for
+from support import PROCESSES, command, require, started, wait_for
 
 import taichi_aaad as aaad
 from taichi_aaad import resources
 from taichi_aaad.team import Team
 
-pytestmark = pytest.mark.xdist_group("processes")
+pytestmark = PROCESSES
 LOOPBACK = {
     "FI_PROVIDER": "tcp",
     "FI_TCP_IFACE": "lo",

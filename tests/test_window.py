@@ -10,12 +10,12 @@ import imageio_ffmpeg
 import numpy as np
 import pytest
 from PIL import Image, ImageGrab
-from support import command, require, wait_for
+from support import PROCESSES, command, require, wait_for
 
 from taichi_aaad.backends import probe
 from taichi_aaad.render.colours import THEMES, colour_map
 
-pytestmark = pytest.mark.xdist_group("processes")
+pytestmark = PROCESSES
 
 # Opens the window through the library, and tells the test what lies behind each frame.
 SPY = """
@@ -107,14 +107,14 @@ def assert_shows_the_starting_bands(driver, cmap=None):
 
 def test_keys_and_mouse_in_ggui(window, tmp_path):
     require(probe("vulkan").available, "needs Vulkan")
-    with window("kh", cells=32, until=1000) as driver:
+    with window("kh", cells=64, until=1000) as driver:
         assert driver.settle()["toolkit"] == "GGUI"
         assert_shows_the_starting_bands(driver)
         start = driver.panel()
         assert driver.do("key", "n")["steps"] == 1
 
         driver.do("key", "v", "key", "space")
-        driver.until(lambda state: state["times"][0] > 3)
+        driver.until(lambda state: state["times"][0] > 2)
         stopped = driver.do("key", "space", "key", "v", "key", "s")
         assert driver.settle()["steps"] == stopped["steps"] and abs(driver.panel() - start).mean() > 10
         assert Image.open(tmp_path / "kelvin-helmholtz-001.png").size == (1920, 1080)

@@ -27,10 +27,12 @@ def every_kernel(runtime, precision):
         yield "_classify", marks._classify, {"pairs": pairs, "marks": ti.ndarray(ti.f32, (1, 1))}
         yield "_colour", paint._colour, {"shares": values, "table": words, "pixels": words, "block": 128}
     for dimensions, order, kind in itertools.product((1, 2), (2, 5), ("base", "paper", "auto")):
+        if (precision, dimensions) == ("f64", 1) and kind != "auto":
+            continue  # f32 covers their code, and 2-D their f64 arithmetic
         method = Method(dimensions, order, kind == "paper", kind == "auto", precision == "f32")
         plan = arena.plan(method, (64,) * dimensions)
         yield f"run_stage_{dimensions}d_order{order}_{kind}", launches.run_stage, {"plan": plan, "stage": 0}
-        if (order, kind) == (2, "base"):  # these are the same for every scheme
+        if (order, kind) == (2, "auto"):  # these are the same for every scheme
             for kernel in (launches.reduce_pace, launches.complete_first_stage):
                 yield f"{kernel.__name__}_{dimensions}d", kernel, {"plan": plan}
 
