@@ -28,9 +28,8 @@ DEVICES = {
 def test_matches_the_cpu(tmp_path, display, monkeypatch, backend, precision, share, names):
     monkeypatch.setenv("DISPLAY", display["DISPLAY"])
     require(precision in backends.probe(backend).precisions, f"needs {backend} with {precision}")
-    subprocess.run(
-        [sys.executable, on_device.__file__, tmp_path / "out.npz", backend, precision, str(share), *names], check=True
-    )
+    arguments = tmp_path / "out.npz", backend, precision, str(share), *names
+    subprocess.run([sys.executable, on_device.__file__, *arguments], check=True)
     theirs, ours = dict(np.load(tmp_path / "out.npz")), on_device.results("cpu", "f64", share, names)
     if "repairs" in ours:
         assert theirs["repairs"] == pytest.approx(repairs := ours.pop("repairs"), rel=0.05) and repairs > 0

@@ -18,7 +18,7 @@ from ..numerics.algebra import Record, Static, macro
 from .control import Word
 
 LANES = 512  # the widest strip; with RING, sized to stay in the second-level cache
-CHUNK = 64  # faces taken through all their steps at once; sized for the first-level cache
+CHUNK = 176  # faces taken through all their steps at once; three make the widest strip's row
 RING = 2 * GHOSTS  # rows kept
 PAD = 8  # lanes before a row's first cell; also the most lanes in a vector
 PITCH = LANES + 3 * PAD
@@ -42,7 +42,7 @@ class Scratch:
             for member in field._get_field_members():
                 # The padding keeps the arrays out of each other's cache sets.
                 per_worker.dense(ti.j, -(-length // 16) * 16 + 8).place(ti.ScalarField(member))
-            if length > 4 * CHUNK:
+            if length % PITCH == 0:
                 per_worker.dense(ti.j, _REACH + PITCH - length).place(ti.field(real))  # see `bounded`
             return field
 
