@@ -22,7 +22,11 @@ _BT709 = (
     "-colorspace bt709 -color_primaries bt709 -color_trc bt709"
 )
 _CODECS = {
-    ".mp4": ("libx264", "yuv420p", f"{_BT709} -preset ultrafast -x264-params cabac=1:deblock=1 -crf 18 -movflags +faststart"),
+    ".mp4": (
+        "libx264",
+        "yuv420p",
+        f"{_BT709} -preset ultrafast -x264-params cabac=1:deblock=1 -crf 18 -movflags +faststart",
+    ),
     ".webm": ("libvpx-vp9", "yuv420p", f"{_BT709} -crf 24 -b:v 0 -deadline realtime -cpu-used 6 -row-mt 1"),
     # Lossless at first: one palette needs every frame, and ffmpeg would otherwise hold them all in memory.
     ".gif": ("libx264rgb", "rgb24", "-preset ultrafast -qp 0 -f matroska"),
