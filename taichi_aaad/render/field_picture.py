@@ -56,7 +56,7 @@ class FieldPicture(Picture):
         return np.hstack([second if copy % 2 else first for copy in range(copies)])
 
     def _draw(self, moment: Moment) -> Array:
-        frame = self._backdrop.copy()
+        frame = self._backdrop
         for panel, values in zip(self.layout.panels, moment.values, strict=True):
             target = frame[panel.pixels]
             target[...] = self._panel(panel, values)[: target.shape[0], : target.shape[1]]

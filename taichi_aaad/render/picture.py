@@ -75,7 +75,7 @@ class Picture:
         self._backdrop = as_packed(self.canvas.buffer_rgba())
 
     def frame(self, moment: Moment) -> Array:
-        """Packed RGBA, [row, column]."""
+        """Packed RGBA, [row, column]. The next call may draw over it."""
         frame = self._draw(moment)
         if self._stamp_box is not None:
             text, right = self._time_text(moment.time), not self.layout.column
