@@ -1,6 +1,7 @@
 """Error against wall time, for our schemes and PyClaw's, on one thread in f64. Writes docs/images/accuracy.png."""
 
 import dataclasses
+import gc
 from pathlib import Path
 from time import perf_counter
 
@@ -20,6 +21,8 @@ def measure(name: str, scene: aaad.Scene, cells: int) -> tuple[float, float]:
     best = float("inf")
     for _ in range(2):
         if name in SOLVERS:
+            solver = None
+            gc.collect()  # SharpClaw's Fortran allows one solver at a time
             solver = Clawpack(name, scene, cells)
         else:
             solver = aaad.Simulation(scene, cells=cells, threads=1, **OURS[name])
