@@ -20,7 +20,7 @@ from .console import progress_bar, say, say_json, say_table
     show_default=True,
     help="The report. Finished runs are kept beside it, and reused.",
 )
-@click.option("--paper", is_flag=True, help="Use the paper's 2-D meshes: about a day on two cores.")
+@click.option("--paper", is_flag=True, help="Use the paper's 2-D meshes, which takes many hours on a CPU.")
 @options.device
 @options.json_output
 def verify(examples: tuple[str, ...], out: str, paper: bool, as_json: bool, **given: Any) -> None:
