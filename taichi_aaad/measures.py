@@ -1,4 +1,4 @@
-"""How sharp a result is, and how far it overshoots."""
+"""How close a result is to a reference, how sharp it is, and how far it overshoots."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,6 +13,11 @@ def coarsened(fine: Array, cells: int) -> Array:
     """Averages of a 1-D profile over `cells` equal cells, whether or not they divide it."""
     mass = np.concatenate([[0], np.cumsum(fine, dtype=np.float64)]) / len(fine)
     return np.diff(np.interp(np.linspace(0, 1, cells + 1), np.linspace(0, 1, len(fine) + 1), mass)) * cells
+
+
+def density_distance(state: State, reference: Array) -> float:
+    """In L¹, from a density on the same cells."""
+    return float(abs(state.density - reference).sum()) * state.grid.cell_volume
 
 
 def overshoot(density: Array, reference: Array) -> float:

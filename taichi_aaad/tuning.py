@@ -4,11 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from .diagnostics import exact_density
 from .errors import InputError, RunError
-from .measures import coarsened, entropy_overshoot, overshoot, sharpness
+from .measures import coarsened, density_distance, entropy_overshoot, overshoot, sharpness
 from .render.figures import figure
 from .render.picture import Moment
 from .scene import AUTO, Scene, check_antidiffusion
@@ -106,7 +104,7 @@ def tune(
         sharper = sharpness(state) / (sharpness(plain) or 1)
         if reference is None:
             return Candidate(constant, state, sharper, entropy_overshoot(state, [start, plain]))
-        error = float(np.abs(state.density - reference).sum()) * state.grid.cell_volume
+        error = density_distance(state, reference)
         return Candidate(constant, state, sharper, overshoot(state.density, reference), error)
 
     candidates = [judged(0.0, plain)]

@@ -5,7 +5,7 @@ import pytest
 from support import AUTOMATIC, DATA, ONE_D, changed, every_method, finished, random_scene, tube
 
 import taichi_aaad as aaad
-from taichi_aaad.measures import coarsened
+from taichi_aaad.measures import coarsened, density_distance
 
 pytestmark = ONE_D
 
@@ -36,8 +36,7 @@ def error(name, scheme, **options):
     sim = finished(scene, scheme=scheme, cells=scene.paper_cells.get(int(scheme[-1])), **options)
     if scene.exact:
         return aaad.density_error(scene, sim.state)
-    reference = coarsened(np.load(DATA / "references.npz")[name], sim.grid.size)
-    return abs(sim.density - reference).sum() * sim.grid.cell_volume
+    return density_distance(sim.state, coarsened(np.load(DATA / "references.npz")[name], sim.grid.size))
 
 
 @pytest.mark.parametrize("order", [2, 5])

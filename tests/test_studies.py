@@ -3,11 +3,13 @@ import json
 import numpy as np
 import pytest
 from PIL import Image
-from support import ONE_D
+from support import ONE_D, finished
 
+import taichi_aaad as aaad
 from taichi_aaad.kernels.block import Block
 from taichi_aaad.measures import coarsened, overshoot
 from taichi_aaad.verification import tubes
+from taichi_aaad.verification.accuracy import runge_estimates
 
 pytestmark = ONE_D
 
@@ -24,6 +26,15 @@ def test_verify_writes_a_report_and_reuses_its_runs(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(tubes._Reference, "error", lambda self, state: 1.0)
     assert cli("verify", "lax", "--backend", "cpu").status == 1
     assert "0 of 4 claims pass" in (tmp_path / "verification.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("scheme", "order"), [("aaad2", 2), ("aaad5", 5)])
+def test_runges_estimate_is_close_to_the_true_error(scheme, order):
+    steps = {n: 1.6 * n ** (-5 / 3) if order == 5 else None for n in (20, 40, 80, 160)}
+    sims = [finished("smooth-wave", scheme=scheme, cells=10 * n, dt=dt) for n, dt in steps.items()]
+    errors, rates = zip(*runge_estimates([sim.state for sim in sims]), strict=True)
+    assert errors == pytest.approx([aaad.density_error(sim.scene, sim.state) for sim in sims[2:]], rel=0.15)
+    assert rates == pytest.approx([order] * 2, abs=0.2)
 
 
 def test_tune_recommends_a_c_that_sharpens_without_overshoot(cli, tmp_path):

@@ -18,7 +18,7 @@ from ..schemes import find_scheme
 from ..simulation import Simulation
 from ..state import State
 
-_SOLVER = ("numerics/*.py", "kernels/*.py", "stepper.py", "initial.py", "grid.py")
+_SOLVER = ("numerics/*.py", "kernels/*.py", "stepper.py", "settings.py", "initial.py", "state.py", "grid.py")
 
 
 class Runs:
@@ -45,10 +45,7 @@ class Runs:
             frames = zip(kept["conserved"], times, kept["steps"].tolist(), kept["repairs"].tolist(), strict=True)
             return [State(grid, scene.gamma, *frame, scene.periodic) for frame in frames]
 
-        sim, states = (
-            Simulation(scene, scheme, cells=cells, distributed=False, **self.options, **settings),
-            [],
-        )
+        sim, states = Simulation(scene, scheme, cells=cells, distributed=False, **self.options, **settings), []
         for time in times:
             sim.run(time, lambda sim: self._progress(sim.time / times[-1], f"{name}, {scheme}, {grid.label}"))
             states.append(sim.state)

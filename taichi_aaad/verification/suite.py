@@ -47,10 +47,7 @@ def verify(
             "Examples 1 and 7 measure errors far below f32's round-off. Use --precision f64, or leave them out."
         )
     folder = make_folder(Path(path.parent, f"{path.stem}-runs"))
-    runs, sections = (
-        Runs(folder, {**options, "backend": device.backend, "precision": precision}, progress),
-        [],
-    )
+    runs, sections = Runs(folder, {**options, "backend": device.backend, "precision": precision}, progress), []
     for name in names:
         scene = load_scene(name)
         number = f"Example {PAPER_EXAMPLES.index(name) + 1}: " if name in PAPER_EXAMPLES else ""

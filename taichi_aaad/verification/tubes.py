@@ -3,7 +3,7 @@
 from ..catalog import load_scene
 from ..diagnostics import exact_curve, exact_density
 from ..grid import Array
-from ..measures import coarsened, overshoot
+from ..measures import coarsened, density_distance, overshoot
 from ..render.figures import figure
 from ..render.picture import Moment
 from ..scene import AUTO, Scene, View
@@ -13,6 +13,7 @@ from .runs import Runs
 
 REFERENCE_CELLS = {"titarev-toro": 8000, "shu-osher": 8000, "shock-bubble-1d": 4000, "blast": 4000}
 PAIRS = {2: ("cu2", "aaad2"), 5: ("aweno5", "aaad5")}
+_OWN_VIEWS = {("titarev-toro", 5): View(zoom=(-1, 0))}  # where the paper's zoom is not the scene's
 _SIZE = (1500, 700)
 
 
@@ -29,7 +30,7 @@ class _Reference:
         return exact_density(self.scene, state) if self.scene.exact else coarsened(self.curve[1], state.grid.size)
 
     def error(self, state: State) -> float:
-        return float(abs(state.density - self.on(state)).sum()) * state.grid.cell_volume
+        return density_distance(state, self.on(state))
 
     def draw(
         self, section: Section, states: dict[str, State], view: View | None = None, meshes: str | None = None
@@ -68,7 +69,7 @@ def tube(section: Section, runs: Runs, paper: bool) -> None:
             automatic < without,
         )
         rows.append([order, cells[0], constant, *(f"{error:.4g}" for error in (without, tuned, automatic))])
-        reference.draw(section, states)
+        reference.draw(section, states, _OWN_VIEWS.get((scene.name, order)))
     section.table(
         f"L¹ error of density against {reference.label}",
         ["order", "cells", "C", "none", "paper's C", "automatic"],
