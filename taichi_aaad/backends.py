@@ -87,10 +87,7 @@ def _run_probe(backend: str) -> tuple[str, str]:
         )
     except subprocess.TimeoutExpired:
         return "", f"its driver did not answer in {_PROBE_SECONDS} s"
-    return (
-        done.stdout + done.stderr,
-        f"its driver crashed (status {done.returncode})" if done.returncode else "",
-    )
+    return done.stdout + done.stderr, f"its driver crashed (status {done.returncode})" if done.returncode else ""
 
 
 def list_backends() -> list[Device]:

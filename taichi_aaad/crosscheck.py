@@ -56,10 +56,7 @@ class Trial:
 
 
 def crosscheck(
-    scene: str,
-    flags: Sequence[str],
-    tolerances: Mapping[str, float],
-    progress: Callable[[float, str], object],
+    scene: str, flags: Sequence[str], tolerances: Mapping[str, float], progress: Callable[[float, str], object]
 ) -> list[Trial]:
     """`scene` and `flags` are as for `aaad run`. The first trial is the reference, CPU f64."""
     trials = [Trial(device, p, tolerances[p]) for device in list_backends() for p in device.precisions]
@@ -76,19 +73,7 @@ def crosscheck(
 def _run(trial: Trial, scene: str, flags: Sequence[str]) -> int:
     with tempfile.TemporaryDirectory() as folder:
         device = ["--backend", trial.device.backend, "--precision", trial.precision]
-        command = [
-            sys.executable,
-            "-m",
-            __package__,
-            "run",
-            *flags,
-            *device,
-            "--json",
-            "-o",
-            folder,
-            "--",
-            scene,
-        ]
+        command = [sys.executable, "-m", __package__, "run", *flags, *device, "--json", "-o", folder, "--", scene]
         done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
         if done.returncode == 0:
             # A scene file may print too, so the results are the last object.
@@ -108,20 +93,10 @@ def draw_differences(trials: Sequence[Trial], path: Path) -> None:
     assert reference is not None
     logs = {trial.label: np.log10(abs(trial.difference) + 1e-17) for trial in shown if trial.difference is not None}
     if logs:
-        moment, view = (
-            Moment(reference.time, list(logs.values())),
-            View(range=(-17, -2), flip_y=reference.view.flip_y),
-        )
+        moment = Moment(reference.time, list(logs.values()))
+        view = View(range=(-17, -2), flip_y=reference.view.flip_y)
         kind, quantity = path.suffix.lower()[1:], "log₁₀ |Δρ| / mean ρ"
         write_bytes(
             path,
-            figure(
-                "Differences from CPU f64",
-                reference.grid,
-                view,
-                moment,
-                list(logs),
-                kind=kind,
-                quantity=quantity,
-            ),
+            figure("Differences from CPU f64", reference.grid, view, moment, list(logs), kind=kind, quantity=quantity),
         )

@@ -52,10 +52,7 @@ def _rewinding_generators(scene: Scene) -> Iterator[None]:
     """So that a trial call does not use up the random numbers that the real one should get."""
     reachable = []
     if inspect.isfunction(scene.initial):
-        reachable = [
-            *scene.initial.__globals__.values(),
-            *inspect.getclosurevars(scene.initial).nonlocals.values(),
-        ]
+        reachable = [*scene.initial.__globals__.values(), *inspect.getclosurevars(scene.initial).nonlocals.values()]
     generators = [value.bit_generator for value in reachable if isinstance(value, np.random.Generator)]
     states, legacy = [generator.state for generator in generators], np.random.get_state()
     try:

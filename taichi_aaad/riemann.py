@@ -23,19 +23,14 @@ class Riemann:
         self, left: Sequence[float], right: Sequence[float], gamma: float = 1.4, position: float = 0.0
     ) -> None:
         self.left, self.right = _check_gas("left", left), _check_gas("right", right)
-        self.gamma, self.position = (
-            checks.number("gamma", gamma, above=1),
-            checks.number("position", position),
-        )
+        self.gamma = checks.number("gamma", gamma, above=1)
+        self.position = checks.number("position", position)
         # The fastest that each side can follow the gas, which it does by expanding to nothing.
         left_escape = self.left[1] + 2 * self._sound(self.left) / (gamma - 1)
         right_escape = self.right[1] - 2 * self._sound(self.right) / (gamma - 1)
         if self.left[0] == 0 or self.right[0] == 0 or left_escape <= right_escape:
             self.star_pressure = 0.0
-            self._edges = (
-                left_escape if self.left[0] else -math.inf,
-                right_escape if self.right[0] else math.inf,
-            )
+            self._edges = (left_escape if self.left[0] else -math.inf, right_escape if self.right[0] else math.inf)
         else:
             self.star_pressure = self._find_star_pressure()
             slowing = self._slowing(self.right, self.star_pressure) - self._slowing(self.left, self.star_pressure)

@@ -107,10 +107,7 @@ class Stepper:
         failure = None
         if words[Word.BAD_CELL] != NO_CELL:
             cell = block.cell_at(int(words[Word.BAD_CELL]))
-            failure = (
-                int(words[Word.STAGES_DONE]),
-                tuple(span[i] for span, i in zip(self.box, cell, strict=True)),
-            )
+            failure = (int(words[Word.STAGES_DONE]), tuple(span[i] for span, i in zip(self.box, cell, strict=True)))
         reports = self.team.gather((failure, int(words[Word.REPAIRS])))
         failures = [failure for failure, _ in reports if failure is not None]
         if failures and self.team.size > 1:

@@ -82,10 +82,8 @@ def crosscheck(scene: str, tolerance: float | None, out: str | None, as_json: bo
 
 
 def _crosscheck_row(result: dict[str, Any]) -> tuple[str, ...]:
-    label, device = (
-        f"{result['backend']} {result['precision']}",
-        result["device"] + _SOFTWARE * result["software"],
-    )
+    label = f"{result['backend']} {result['precision']}"
+    device = result["device"] + _SOFTWARE * result["software"]
     if result["failure"]:
         return label, "", "", "", "FAIL", "", f"{device}: {result['failure']}"
     limit = f"{'largest' if result['precision'] == 'f64' else 'mean'} {result['tolerance']:g}"
@@ -118,11 +116,7 @@ def bench(scene: str, scheme: str | None, as_json: bool, **given: Any) -> None:
             sim = Simulation(problem, found.name, **chosen)
             seconds = seconds_per_step(sim)
             results.append(
-                {
-                    "scheme": found.name,
-                    "seconds_per_step": seconds,
-                    "cell_steps_per_second": sim.grid.size / seconds,
-                }
+                {"scheme": found.name, "seconds_per_step": seconds, "cell_steps_per_second": sim.grid.size / seconds}
             )
             setup = {
                 "scene": problem.name,

@@ -43,19 +43,12 @@ def _constant(_: click.Context, __: click.Parameter, text: str | None) -> float 
 scheme = click.option("--scheme", metavar="NAME", help="cu2, aaad2 (the default), aweno5 or aaad5.")
 cells = click.option("--cells", metavar="N[xM]", help="The mesh. One number counts along x and keeps cells square.")
 until = click.option(
-    "--until",
-    type=float,
-    metavar="T",
-    callback=_positive,
-    help="The time to stop at. Default: the scene's end.",
+    "--until", type=float, metavar="T", callback=_positive, help="The time to stop at. Default: the scene's end."
 )
 settings = click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Change a scene's parameter.")
 threads = click.option("--threads", type=int, metavar="N", help="CPU threads. Default: one for each core.")
 antidiffusion = click.option(
-    "--antidiffusion",
-    metavar="C|auto",
-    callback=_constant,
-    help="The paper's C, or auto. Default: the scene's.",
+    "--antidiffusion", metavar="C|auto", callback=_constant, help="The paper's C, or auto. Default: the scene's."
 )
 json_output = click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
 device = _together(
@@ -83,9 +76,7 @@ problem = _together(
 )
 colouring = _together(
     click.option(
-        "--field",
-        metavar="NAME",
-        help="density, pressure, speed, vorticity, schlieren, classifier, velocity or mach.",
+        "--field", metavar="NAME", help="density, pressure, speed, vorticity, schlieren, classifier, velocity or mach."
     ),
     click.option("--cmap", metavar="NAME", help="Any Matplotlib colour map, or ember."),
     click.option("--range", metavar="LOW,HIGH", help="The ends of the colour bar, or of the y axis in 1-D."),

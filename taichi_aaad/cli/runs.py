@@ -9,18 +9,7 @@ from ..errors import InputError
 from . import options
 from .console import progress_bar, say, say_json, say_table
 
-_INHERITED = (
-    "scheme",
-    "antidiffusion",
-    "cfl",
-    "dt",
-    "safeguards",
-    "backend",
-    "precision",
-    "until",
-    "every",
-    "at",
-)
+_INHERITED = ("scheme", "antidiffusion", "cfl", "dt", "safeguards", "backend", "precision", "until", "every", "at")
 
 
 @click.command()

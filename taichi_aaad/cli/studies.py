@@ -39,11 +39,7 @@ def verify(examples: tuple[str, ...], out: str, paper: bool, as_json: bool, **gi
     passed = sum(claim.passed for _, claim in claims)
     if as_json:
         say_json(
-            {
-                "report": out,
-                "passed": passed == len(claims),
-                "claims": [{"example": n, **asdict(c)} for n, c in claims],
-            }
+            {"report": out, "passed": passed == len(claims), "claims": [{"example": n, **asdict(c)} for n, c in claims]}
         )
     else:
         say_table([(claim.verdict, name, f"{claim.statement} ({claim.evidence})") for name, claim in claims])
@@ -54,10 +50,7 @@ def verify(examples: tuple[str, ...], out: str, paper: bool, as_json: bool, **gi
 @click.command()
 @click.argument("scene")
 @click.option(
-    "--values",
-    metavar="C,C,...",
-    callback=options.numbers,
-    help="The values to try. Default: six, up to 0.5.",
+    "--values", metavar="C,C,...", callback=options.numbers, help="The values to try. Default: six, up to 0.5."
 )
 @click.option("-o", "--out", metavar="FILE", help="The results side by side. Default: SCENE-tune.png.")
 @options.settings
@@ -92,14 +85,7 @@ def tune(scene: str, out: str | None, as_json: bool, **given: Any) -> None:
         for c in tuning.candidates
     ]
     if as_json:
-        say_json(
-            {
-                "scheme": tuning.scheme,
-                "recommended": tuning.recommended,
-                "picture": str(path),
-                "candidates": rows,
-            }
-        )
+        say_json({"scheme": tuning.scheme, "recommended": tuning.recommended, "picture": str(path), "candidates": rows})
         return
     table = [("C", "sharpness", "overshoot", "L1 error" if problem.dimensions == 1 else "")]
     for c in tuning.candidates:

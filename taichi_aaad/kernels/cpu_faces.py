@@ -152,10 +152,8 @@ def _fluxes(plan: Static, span: Record, tuning: Record) -> None:
         frame = _frame(plan, worker, lane, tuning)
         waves = _gather(plan, scratch.waves[: 2 * plan.method.reach - 1], worker, lane)
         fluxes, marks = _around(scratch.point_flux, span, lane, 3), _around(scratch.mark, span, lane, 2)
-        rises, primitives = (
-            _gather(plan, scratch.rises, worker, lane),
-            _around(scratch.primitive, span, lane, 4),
-        )
+        rises = _gather(plan, scratch.rises, worker, lane)
+        primitives = _around(scratch.primitive, span, lane, 4)
         flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, fluxes, marks, tuning)
         scratch.flux[worker, span.target + lane] = flux
         scratch.speed[worker, span.speeds + lane] = larger(scratch.speed[worker, span.speeds + lane], speed)

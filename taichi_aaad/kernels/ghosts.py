@@ -36,11 +36,9 @@ def _line_count(plan: Static) -> int:
 
 @ti.func
 def _fill_line(plan: Static, axis: int, line: int, lines: int, start: int) -> None:
-    cells, stride, plane = (
-        plan.words[Word.CELLS + axis],
-        plan.words[Word.STRIDE + axis],
-        plan.words[Word.PLANE],
-    )
+    cells = plan.words[Word.CELLS + axis]
+    stride = plan.words[Word.STRIDE + axis]
+    plane = plan.words[Word.PLANE]
     # Layer by layer, so that a mesh under four cells wide can copy the other side's earlier layers.
     for turn in range(2 * GHOSTS):
         layer, side = turn >> 1, turn & 1

@@ -49,10 +49,7 @@ def _curve_layout(size: Size, bare: bool, column: float | None) -> Layout:
         return Layout(size, unit, [panel], words=rect(margin, margin, column, panel.height), column=True)
     words = rect(margin, margin, width - 2 * margin - 2 * unit, 10 * unit)
     return Layout(
-        size,
-        unit,
-        [rect(margin, words.bottom, width - 2 * margin, height - words.bottom - margin)],
-        words=words,
+        size, unit, [rect(margin, words.bottom, width - 2 * margin, height - words.bottom - margin)], words=words
     )
 
 

@@ -22,10 +22,7 @@ class CurvePicture(Picture):
         panel, unit = self.layout.panels[0], self.unit
         if not self.look.bare:
             panel = rect(
-                panel.left + 11 * unit,
-                panel.top + 4 * unit,
-                panel.width - 13 * unit,
-                panel.height - 12 * unit,
+                panel.left + 11 * unit, panel.top + 4 * unit, panel.width - 13 * unit, panel.height - 12 * unit
             )
         self._close_up = None
         if self._zoom is not None:
@@ -70,12 +67,7 @@ class CurvePicture(Picture):
         for k in range(count):  # the last, usually the sharpest, gets the strongest colour
             colour = theme.accents[(count - 1 - k) % len(theme.accents)]
             lines += axes.plot(
-                [],
-                [],
-                "o-" if dots else "-",
-                color=colour,
-                lw=self.points(unit / 3),
-                ms=self.points(0.8 * unit),
+                [], [], "o-" if dots else "-", color=colour, lw=self.points(unit / 3), ms=self.points(0.8 * unit)
             )
         return axes, lines
 

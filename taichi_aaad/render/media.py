@@ -7,13 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError
 
-_TYPES = {
-    "png": "image/png",
-    "gif": "image/gif",
-    "svg": "image/svg+xml",
-    "mp4": "video/mp4",
-    "webm": "video/webm",
-}
+_TYPES = {"png": "image/png", "gif": "image/gif", "svg": "image/svg+xml", "mp4": "video/mp4", "webm": "video/webm"}
 
 
 @dataclass(frozen=True)

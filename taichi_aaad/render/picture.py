@@ -147,10 +147,8 @@ class Picture:
 
     def _write_banner(self, box: Rect) -> None:
         unit, key = self.unit, 34 * self.unit * (self.subject.grid.dimensions == 2)
-        self._stamp_size, self._stamp_box = (
-            4 * unit,
-            rect(box.right - 29 * unit, box.top, 29 * unit, 5.6 * unit),
-        )
+        self._stamp_size = 4 * unit
+        self._stamp_box = rect(box.right - 29 * unit, box.top, 29 * unit, 5.6 * unit)
         self._heading(box.left, box.top, 4.4 * unit, box.width - key - 35 * unit, 1)
         self._key(rect(box.right - 31 * unit - key, box.top, key, 9 * unit))
 

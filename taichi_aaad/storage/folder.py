@@ -24,11 +24,7 @@ class RunFolder:
 
     def clear(self) -> None:
         """Removes a run's files, latest first, and leaves any others."""
-        for path in [
-            *reversed(snapshot_paths(self.path, needed=False)),
-            self.path / INDEX,
-            self.path / HISTORY,
-        ]:
+        for path in [*reversed(snapshot_paths(self.path, needed=False)), self.path / INDEX, self.path / HISTORY]:
             path.unlink(missing_ok=True)
 
     def add(self, header: Snapshot, pieces: Iterable[State], checkpoint: bool) -> Path:

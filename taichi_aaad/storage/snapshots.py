@@ -73,11 +73,7 @@ def write_snapshot(path: Path, header: Snapshot, pieces: Iterable[State]) -> Non
         if header.exact is not None:
             file["exact/samples"] = header.exact
         for piece in pieces:
-            arrays = [
-                *np.moveaxis(piece.conserved, -1, 0),
-                piece.pressure,
-                *np.moveaxis(piece.velocity, -1, 0),
-            ]
+            arrays = [*np.moveaxis(piece.conserved, -1, 0), piece.pressure, *np.moveaxis(piece.velocity, -1, 0)]
             for name, values in zip(names, arrays, strict=True):
                 file[name][slices(piece.box)[::-1]] = values.T
 

@@ -25,10 +25,7 @@ REDUCED = {
 }
 MCNALLY_AMPLITUDE = 0.148
 _CORNER_POOL = 0.075  # how far along the diagonal the implosion's light gas starts; a jet must pass it
-_STUDY = {
-    False: (120, (160, 200, 240)),
-    True: (400, (800, 1000, 1200, 1400)),
-}  # Example 9's coarse and fine meshes
+_STUDY = {False: (120, (160, 200, 240)), True: (400, (800, 1000, 1200, 1400))}  # Example 9's coarse and fine meshes
 
 
 def _draw(section: Section, scene: Scene, states: dict[str, State], meshes: str | None = None) -> None:
@@ -56,11 +53,9 @@ def flow(section: Section, runs: Runs, paper: bool) -> None:
     last = {scheme: states[-1] for scheme, states in series.items()}
 
     if scene.name == "implosion":
-        what, claim, scores = (
-            "the jet's reach",
-            "carries the jet farther",
-            {s: jet_reach(state) for s, state in last.items()},
-        )
+        what = "the jet's reach"
+        claim = "carries the jet farther"
+        scores = {s: jet_reach(state) for s, state in last.items()}
     else:
         what, claim = "enstrophy, ½∫ω²", "keeps more vortical structure"
         scores = {
@@ -79,14 +74,7 @@ def flow(section: Section, runs: Runs, paper: bool) -> None:
         evidence = f"{what}: {scores[ours]:.4g} against {scores[other]:.4g}"
         section.claim(f"{ours} {claim} than {other}", evidence, scores[ours] > scores[other])
     rows = [
-        [
-            s,
-            state.steps,
-            state.repairs,
-            f"{state.density.min():.4g}",
-            f"{state.density.max():.4g}",
-            f"{scores[s]:.4g}",
-        ]
+        [s, state.steps, state.repairs, f"{state.density.min():.4g}", f"{state.density.max():.4g}", f"{scores[s]:.4g}"]
         for s, state in last.items()
     ]
     caption = f"On {last['cu2'].grid.label} cells; the paper has {scene.grid(scene.paper_mesh(2)).label}"
@@ -134,9 +122,7 @@ def mcnally(section: Section, runs: Runs, paper: bool) -> None:
         rows.append([cells, *(f"{mode_amplitude(state):.3f}" for state in states.values())])
         _draw(section, scene, states)
     section.table(
-        f"The mode amplitude M at t = 1.5; the converged value is {MCNALLY_AMPLITUDE}",
-        ["cells", *states],
-        rows,
+        f"The mode amplitude M at t = 1.5; the converged value is {MCNALLY_AMPLITUDE}", ["cells", *states], rows
     )
     section.note(
         "This test is not in the paper. A fixed C steepens the smooth layers and the mode grows too fast: "

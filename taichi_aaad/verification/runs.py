@@ -38,10 +38,7 @@ class Runs:
             [settings, device, _solver_digest(), built_in_path(name).read_text("utf-8")], sort_keys=True
         )
         path = self.folder / f"{name}_{scheme}_{grid.label}_{hashlib.sha256(identity.encode()).hexdigest()[:12]}.npz"
-        with (
-            contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile),
-            np.load(path) as kept,
-        ):
+        with contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile), np.load(path) as kept:
             frames = zip(kept["conserved"], times, kept["steps"].tolist(), kept["repairs"].tolist(), strict=True)
             return [State(grid, scene.gamma, *frame, scene.periodic) for frame in frames]
 

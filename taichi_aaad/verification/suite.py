@@ -32,12 +32,7 @@ def find_examples(wanted: Sequence[str]) -> list[str]:
 
 
 def verify(
-    examples: Sequence[str],
-    out: PathLike,
-    *,
-    paper: bool,
-    progress: Callable[[float, str], object],
-    **options: Any,
+    examples: Sequence[str], out: PathLike, *, paper: bool, progress: Callable[[float, str], object], **options: Any
 ) -> list[Section]:
     """Writes the report, and keeps the runs in a folder beside it. `options` go to each Simulation."""
     names, path = find_examples(examples), check_writable(out, (".html", ".htm"))

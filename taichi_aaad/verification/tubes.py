@@ -64,9 +64,7 @@ def tube(section: Section, runs: Runs, paper: bool) -> None:
         automatic = reference.error(runs.final(scene.name, adaptive, cells, antidiffusion=AUTO))
         section.claim(f"{adaptive} is more accurate than {base}", f"{tuned:.4g} against {without:.4g}", tuned < without)
         section.claim(
-            f"Ours: so is {adaptive} with automatic C",
-            f"{automatic:.4g} against {without:.4g}",
-            automatic < without,
+            f"Ours: so is {adaptive} with automatic C", f"{automatic:.4g} against {without:.4g}", automatic < without
         )
         rows.append([order, cells[0], constant, *(f"{error:.4g}" for error in (without, tuned, automatic))])
         reference.draw(section, states, _OWN_VIEWS.get((scene.name, order)))
@@ -88,17 +86,10 @@ def _study_of_c(section: Section, runs: Runs, reference: _Reference) -> None:
     reference.draw(section, {f"C = {c}": states[0] for c, states in studied.items()})
     for c in (0.15, 0.25):
         reference.draw(
-            section,
-            {str(state.grid.size): state for state in studied[c][1:]},
-            meshes=f"aaad2, C = {c}, on four meshes",
+            section, {str(state.grid.size): state for state in studied[c][1:]}, meshes=f"aaad2, C = {c}, on four meshes"
         )
     rows = [
-        [
-            c,
-            state.grid.size,
-            f"{reference.error(state):.4f}",
-            f"{overshoot(state.density, reference.on(state)):.2%}",
-        ]
+        [c, state.grid.size, f"{reference.error(state):.4f}", f"{overshoot(state.density, reference.on(state)):.2%}"]
         for c, states in studied.items()
         for state in states
     ]

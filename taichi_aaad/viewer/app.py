@@ -67,10 +67,8 @@ def view(
 class Viewer:
     def __init__(self, window: Window, screen: Screen, folder: PathLike, paused: bool) -> None:
         self.window, self.screen, self.sims = window, screen, screen.footage.sims
-        self.playback, self.captures = (
-            Playback(self.sims, screen.footage.subject.end_time),
-            Captures(screen, folder),
-        )
+        self.playback = Playback(self.sims, screen.footage.subject.end_time)
+        self.captures = Captures(screen, folder)
         self.playback.paused = paused
         self.running = True
         self.frames_per_second = self.steps_per_second = 0.0

@@ -55,10 +55,7 @@ class Captures:
         screen = self.screen
         subject = dataclasses.replace(screen.footage.subject, labels=screen.footage.labels())
         return make_picture(
-            subject,
-            dataclasses.replace(screen.look, size=size),
-            screen.limits,
-            exact=bool(screen.moment.exact),
+            subject, dataclasses.replace(screen.look, size=size), screen.limits, exact=bool(screen.moment.exact)
         )
 
     def _new_path(self, suffix: str) -> Path:

@@ -49,10 +49,8 @@ class Screen:
                 self.rebuild()
 
     def next_field(self) -> None:
-        field, first = (
-            following(self.look.field, field_names(self.footage.subject.grid.dimensions)),
-            self._first_look,
-        )
+        field = following(self.look.field, field_names(self.footage.subject.grid.dimensions))
+        first = self._first_look
         self.look = dataclasses.replace(first, size=self.size)
         if field != first.field:
             self.look = dataclasses.replace(self.look, field=field, cmap=None, range=None)

@@ -111,8 +111,7 @@ def open_window(title: str, size: Size, backend: str) -> Window:
     if backend != "opengl" and (sys.platform == "darwin" or remembered_probe("vulkan").available):
         with contextlib.suppress(Exception):  # Taichi raises several kinds when GGUI cannot start
             return _Ggui(
-                ti.ui.Window(title, size, vsync=False, pos=(0, 0) if sys.platform == "linux" else (60, 60)),
-                size,
+                ti.ui.Window(title, size, vsync=False, pos=(0, 0) if sys.platform == "linux" else (60, 60)), size
             )
     warnings.warn("GGUI needs Vulkan and a back end other than OpenGL. Falling back to ti.GUI.", stacklevel=1)
     plain = ti.GUI(title, size)
