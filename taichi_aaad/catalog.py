@@ -39,6 +39,7 @@ PAPER_EXAMPLES = (
 # A wheel holds the scenes inside the package; a checkout holds them beside it.
 _PACKAGE = Path(__file__).parent
 _FOLDER = _PACKAGE / "scenes" if (_PACKAGE / "scenes").is_dir() else _PACKAGE.parent / "scenes"
+_UTF_16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 # While a file is being read: the values asked for, and those it has declared so far.
 _reading: ContextVar[tuple[Mapping[str, Any], dict[str, Any]]] = ContextVar("reading")
@@ -106,13 +107,14 @@ def _locate(scene: str | os.PathLike[str]) -> Path:
 def _source(path: Path) -> str:
     try:
         raw = path.read_bytes()
-        if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            return raw.decode("utf-16")
-        return decode_source(raw)
+        source = raw.decode("utf-16") if raw.startswith(_UTF_16_MARKS) else decode_source(raw)
+        if "\0" not in source:
+            return source
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (UnicodeError, SyntaxError):
-        raise InputError(f"{path} is not UTF-8 text. A scene file is Python, saved as UTF-8.") from None
+        pass
+    raise InputError(f"{path} is not UTF-8 text. A scene file is Python, saved as UTF-8.")
 
 
 def _read(path: Path, wanted: Mapping[str, Any]) -> Scene:

@@ -29,7 +29,7 @@ def blaming_user(what: str) -> Iterator[None]:
 
 
 def _describe(what: str, error: BaseException) -> str:
-    if isinstance(error, SyntaxError):
+    if isinstance(error, SyntaxError) and error.filename:
         source = (error.text or "").strip()
         return f"{error.filename}, line {error.lineno}: {error.msg}\n    {source}"
     cause = str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"

@@ -170,6 +170,13 @@ def test_scene_files_as_editors_save_them(cli, tmp_path, encoding, newline):
         assert json.loads(cli("run", "--json", *spelling).out)["scene"] == "mine"
 
 
+@pytest.mark.parametrize("content", ["scene = 1\n".encode("utf-16-le"), b"scene = 1\0\n", b"\n\n# \xe9\n", b"\x89HDF"])
+def test_a_file_that_is_not_text_is_named_as_such(cli, tmp_path, content):
+    (tmp_path / "mine.py").write_bytes(content)
+    refused = cli("run", "mine.py")
+    assert refused.status == 2 and "mine.py is not UTF-8 text" in refused.err
+
+
 @pytest.mark.parametrize("name", ["KH", "kelvin_helmholtz", "Kelvin-Helmholtz", " kh "])
 @pytest.mark.parametrize("cells", ["8X8", "8,8", "8×8", "8 x 8", "8", 8, np.int64(8), [8, 8]])
 def test_ordinary_spellings(name, cells):
