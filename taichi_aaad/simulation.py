@@ -111,8 +111,7 @@ class Simulation:
                 conserved = conserved[slices(box)]
         conserved = self._checked(conserved)
         with self._runtime.launching(self.precision):
-            self._block.write(conserved)
-        self._stepper.clock = Clock(state.time, state.steps, state.repairs)
+            self._stepper.restore(conserved, Clock(state.time, state.steps, state.repairs))
 
     @property
     def settings(self) -> Settings:
@@ -136,7 +135,7 @@ class Simulation:
 
     @property
     def repairs(self) -> int:
-        """How often a cell's face state was replaced, or its flux limited, to keep it positive."""
+        """How often a cell's face state was replaced, or its flux limited or added to, by the safeguards."""
         return self._stepper.clock.repairs
 
     @property

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from .boundaries import Boundary, Fixed, Prescribed
+from .ceiling import NO_CEILING, hottest_gas
 from .errors import RunError
 from .grid import Array, Grid
 from .initial import ghost_states
@@ -44,7 +45,15 @@ class Stepper:
                 self._set_boundary(boundary, axis, side)
         self._any_moving = any(isinstance(side, Prescribed) for sides in scene.boundaries for side in sides)
         self._vacuum = -VACUUM * team.largest(-float(start[..., 0].min()))
+        self._hottest = hottest_gas(scene, start, team)
         self.configure(settings)
+
+    def restore(self, conserved: Array, clock: Clock) -> None:
+        self.block.write(conserved)
+        self.clock = clock
+        if clock.time == 0:  # new initial data, perhaps hotter than the scene's
+            self._hottest = hottest_gas(self.scene, conserved, self.team)
+            self.configure(self.settings)
 
     def configure(self, settings: Settings) -> None:
         self.settings, scheme, values = settings, settings.scheme, self.block.values
@@ -55,6 +64,7 @@ class Stepper:
         values[Value.GAMMA], values[Value.CFL] = self.scene.gamma, settings.cfl
         values[Value.CONTACT_TOLERANCE] = CONTACT_TOLERANCE if settings.safeguards else 0
         values[Value.VACUUM] = self._vacuum if settings.safeguards else 0
+        values[Value.HOTTEST : Value.HOTTEST + 2] = self._hottest if settings.safeguards else NO_CEILING
         for axis, spacing in enumerate(self.grid.spacing):
             first = Value.STRENGTHS + 3 * axis
             values[first : first + 3] = face_strengths(

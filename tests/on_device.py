@@ -3,7 +3,7 @@
 import sys
 
 import numpy as np
-from support import FIXED, METHODS, finished
+from support import FIXED, METHODS, finished, overheated
 
 import taichi_aaad as aaad
 
@@ -25,6 +25,9 @@ def results(backend, precision, share, names):
         scene = aaad.Scene("apart", ((-1, 1), (-1, 1)), (64, 66), 0.03, apart, boundaries=sides, gravity=(1, 2))
         sim = finished(scene, antidiffusion=0.05, **device)
         found["apart"], found["repairs"] = sim.density, np.array(sim.repairs)
+        sim = overheated(antidiffusion=0.05, **device)
+        sim.run(1.5)
+        found["pocket"] = sim.density
     return found
 
 

@@ -3,7 +3,7 @@
 import sys
 
 import numpy as np
-from support import FIXED, random_scene
+from support import FIXED, overheated, random_scene
 
 import taichi_aaad as aaad
 
@@ -30,8 +30,8 @@ def cases():
 
 def results():
     found = {}
-    for k, (scene, options) in enumerate(cases()):
-        sim = aaad.Simulation(scene, **options)
+    sims = (aaad.Simulation(scene, **options) for scene, options in cases())
+    for k, sim in enumerate([*sims, overheated(**FIXED["aaad2"])]):
         sim.step(8)
         sim.run(1.2 * sim.time)
         found[f"state {k}"], found[f"clock {k}"] = sim.conserved, np.array([sim.time, sim.steps, sim.repairs])

@@ -96,3 +96,28 @@ def random_scene(seed, cells, boundaries, **more):
 def tube(left, right, end_time, position=0.5, gamma=1.4, cells=400, **more):
     exact = aaad.Riemann(left, right, gamma, position)
     return aaad.Scene("tube", ((0, 1),), (cells,), end_time, exact.initial, gamma=gamma, exact=exact, **more)
+
+
+def pocket(light, swirl=0.0, dimensions=2):
+    """Light gas four cells in radius, in gas of density 1. It turns at up to `swirl`, and is steady."""
+
+    def density(r):
+        return 1 - (1 - light) * np.exp(-((r / 4) ** 4))
+
+    def spin(r):
+        return swirl / 4 * np.exp((1 - (r / 4) ** 2) / 2)
+
+    def initial(*points):
+        r, radii = np.sqrt(sum(x * x for x in points)), np.linspace(0, 24, 4000)
+        pressure = np.cumsum(density(radii) * spin(radii) ** 2 * radii) * radii[1]
+        velocity = (-points[1] * spin(r), points[0] * spin(r)) if dimensions == 2 else (0,)
+        return density(r), *velocity, np.interp(r, radii, pressure + 1 - pressure[-1])
+
+    return aaad.Scene("pocket", ((-12, 12),) * dimensions, (24,) * dimensions, 150, initial, boundaries="periodic")
+
+
+def overheated(time=1.0, **options):
+    """A simulation whose pocket has five times less gas than its scene gave it."""
+    sim = aaad.Simulation(pocket(0.25, 0.5), **options)
+    sim.restore(dataclasses.replace(aaad.Simulation(pocket(0.05, 0.5), **options).state, time=time))
+    return sim

@@ -39,6 +39,7 @@ def axis_tuning(plan: Static, axis: int) -> Record:
         strengths=ti.Vector([plan.values[Value.STRENGTHS + 3 * axis + k] for k in ti.static(range(3))]),
         tolerance=plan.values[Value.CONTACT_TOLERANCE],
         vacuum=plan.values[Value.VACUUM],
+        hottest=ti.Vector([plan.values[Value.HOTTEST], plan.values[Value.HOTTEST + 1]]),
         round_off=plan.values[Value.ROUND_OFF],
         safeguards=plan.words[Word.SAFEGUARDS] != 0,
         limiting=plan.words[Word.LIMITING] != 0,

@@ -50,10 +50,11 @@ class Value(IntEnum):
     CFL = 15
     FIXED_DT = 16  # or 0
     TIME_LEFT = 17
+    HOTTEST = 18  # a density and a pressure
     # Written by the kernels.
-    PACE = 18  # the largest speed over spacing
-    DT = 19
-    TAKEN = 20  # Δt of each finished step; the host adds them up in f64
+    PACE = 20  # the largest speed over spacing
+    DT = 21
+    TAKEN = 22  # Δt of each finished step; the host adds them up in f64
     COUNT = TAKEN + MOST_STEPS
 
 

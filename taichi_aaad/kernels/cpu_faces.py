@@ -10,6 +10,7 @@ from ..numerics.algebra import Record, Rows, Static, both, ends, larger
 from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
+from ..numerics.conduction import conduction, may_be_pocket
 from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_positive
 from ..numerics.positivity import admissible_side, limit_flux
@@ -44,9 +45,12 @@ def sweep_row(plan: Static, strip: Record, row: int, along: int) -> None:
             along=along,
             extent=ti.select(along, strip.lanes, strip.rows),
         )
+        any_pocket = _find_means(plan, span, tuning)
         if _reconstruct(plan, span, tuning):
             _replace_sides(plan, span, tuning)
         _fluxes(plan, span, tuning)
+        if any_pocket:
+            _conduct(plan, span, tuning)
         if tuning.limiting:
             _limit_fluxes(plan, span, tuning)
 
@@ -92,13 +96,21 @@ def _frame(plan: Static, worker: int, lane: int, tuning: Record) -> Record:
 
 
 @ti.func
+def _find_means(plan: Static, span: Record, tuning: Record) -> int:
+    """Returns whether any face may be in a pocket: the test is nearly free beside the square root."""
+    any_pocket = 0
+    for lane in range(span.lanes):
+        primitives = _around(plan.scratch.primitive, span, lane, 4)
+        plan.scratch.mean[span.worker, lane] = mean_gas(primitives[3], primitives[4], tuning.gamma)
+        any_pocket |= ti.select(may_be_pocket(primitives), lane < span.count, 0)
+    return any_pocket
+
+
+@ti.func
 def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
     """Both sides of each face. Returns whether any is inadmissible."""
     scratch, worker = plan.scratch, span.worker
     jumps = ti.static(range(2 * plan.method.reach - 1))
-    for lane in range(span.lanes):
-        beside = _around(scratch.primitive, span, lane, 1)
-        scratch.mean[worker, lane] = mean_gas(beside[0], beside[1], tuning.gamma)
     for lane in range(span.lanes):
         frame = _frame(plan, worker, lane, tuning)
         state = scratch.state[worker, span.cells[4 - plan.method.reach] + lane]
@@ -178,6 +190,16 @@ def _replace_sides(plan: Static, span: Record, tuning: Record) -> None:
         _count_repairs(plan, span, lane, not is_positive(sides[0], thinnest), not is_positive(sides[1], thinnest))
         for k in ti.static(range(2)):
             scratch.sides[k][worker, lane] = admissible_side(sides[k], states[k], tuning.gamma, thinnest, tuning.vacuum)
+
+
+@ti.func
+def _conduct(plan: Static, span: Record, tuning: Record) -> None:
+    for lane in range(span.count):
+        primitives = _around(plan.scratch.primitive, span, lane, 4)
+        if may_be_pocket(primitives):
+            inflow, flux = conduction(primitives, tuning), plan.scratch.flux[span.worker, span.target + lane]
+            plan.scratch.flux[span.worker, span.target + lane] = flux + inflow
+            _count_repairs(plan, span, lane, inflow[0] < 0.0, inflow[0] > 0.0)
 
 
 @ti.func

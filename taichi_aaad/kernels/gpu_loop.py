@@ -14,6 +14,7 @@ from ..numerics.algebra import Real, Rows, Static, Vector, ends, larger
 from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
+from ..numerics.conduction import conduction, may_be_pocket
 from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_admissible, is_positive, to_primitive
 from ..numerics.positivity import admissible_side, limit_flux
@@ -147,6 +148,10 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
     base_flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
     flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, fluxes, marks, tuning)
     repairs = ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
+    if may_be_pocket(primitives):
+        inflow = conduction(primitives, tuning)
+        flux += inflow
+        repairs += ti.Vector([ti.select(inflow[0] < 0.0, 1, 0), ti.select(inflow[0] > 0.0, 1, 0)])
     if tuning.limiting:
         flux, left, right = limit_flux(flux, cells[0], cells[1], tuning.reach, tuning.gamma, tuning.round_off)
         repairs += ti.Vector([ti.select(left, 1, 0), ti.select(right, 1, 0)])

@@ -20,7 +20,7 @@ th, td { padding: .2em 1.2em .2em 0; text-align: left; vertical-align: top; bord
 _CREDIT = (
     "The method and examples are those of Shaoshuai Chu, Igor Kliakhandler and Alexander Kurganov, "
     "“Adaptive Artificial Anti-Diffusion Methods for Hyperbolic Systems of Conservation Laws”. "
-    "The runs use our three safeguards, which the paper does not have."
+    "The runs use our safeguards, which the paper does not have."
 )
 
 

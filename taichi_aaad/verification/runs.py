@@ -18,7 +18,16 @@ from ..schemes import find_scheme
 from ..simulation import Simulation
 from ..state import State
 
-_SOLVER = ("numerics/*.py", "kernels/*.py", "stepper.py", "settings.py", "initial.py", "state.py", "grid.py")
+_SOLVER = (
+    "numerics/*.py",
+    "kernels/*.py",
+    "stepper.py",
+    "ceiling.py",
+    "settings.py",
+    "initial.py",
+    "state.py",
+    "grid.py",
+)
 
 
 class Runs:
