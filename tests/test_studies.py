@@ -8,8 +8,10 @@ from support import ONE_D, finished
 import taichi_aaad as aaad
 from taichi_aaad.kernels.block import Block
 from taichi_aaad.measures import coarsened, overshoot
+from taichi_aaad.state import State, to_conserved
 from taichi_aaad.verification import tubes
 from taichi_aaad.verification.accuracy import runge_estimates
+from taichi_aaad.verification.flows import jet_reach
 
 pytestmark = ONE_D
 
@@ -35,6 +37,17 @@ def test_runges_estimate_is_close_to_the_true_error(scheme, order):
     errors, rates = zip(*runge_estimates([sim.state for sim in sims]), strict=True)
     assert errors == pytest.approx([aaad.density_error(sim.scene, sim.state) for sim in sims[2:]], rel=0.15)
     assert rates == pytest.approx([order] * 2, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("place", "travelled"), [((0.1, 0.1), 0.141), ((0.25, 0.25), 0.354), ((0.2, 0.295), 0.52), ((9, 9), 0)]
+)
+def test_the_jet_is_followed_round_the_far_corner(place, travelled):
+    grid = aaad.load_scene("implosion").grid(300)
+    x, y = (points - centre for points, centre in zip(grid.coordinates(), place, strict=True))
+    spin, ones = 100 * np.exp(-(x**2 + y**2) / 0.003**2), np.ones(x.shape)
+    state = State(grid, 1.4, to_conserved([ones, -y * spin, x * spin, ones], 1.4))
+    assert jet_reach(state) == pytest.approx(travelled, abs=0.01)
 
 
 def test_tune_recommends_a_c_that_sharpens_without_overshoot(cli, tmp_path):

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..catalog import load_scene
 from ..diagnostics import history_row, mode_amplitude
+from ..fields import field_values
 from ..render.figures import figure
 from ..render.picture import Moment
 from ..scene import AUTO, Scene
@@ -24,7 +25,8 @@ REDUCED = {
     "rayleigh-taylor": 64,
 }
 MCNALLY_AMPLITUDE = 0.148
-_CORNER_POOL = 0.075  # how far along the diagonal the implosion's light gas starts; a jet must pass it
+_CORNER_POOL = 0.15 / 2**0.5  # how far along the diagonal the implosion's light gas starts; a jet must pass it
+_JET_VORTICITY = 40  # cu2's jet has twice this on the paper's mesh, and the wakes of shocks less
 _STUDY = {False: (120, (160, 200, 240)), True: (400, (800, 1000, 1200, 1400))}  # Example 9's coarse and fine meshes
 
 
@@ -38,10 +40,14 @@ def _draw(section: Section, scene: Scene, states: dict[str, State], meshes: str 
 
 
 def jet_reach(state: State) -> float:
-    """How far along the diagonal the implosion's jet has carried the gas from the corner, which is the hotter."""
-    entropy = np.diagonal(state.pressure / state.density**state.gamma)
-    hot = entropy > np.median(state.pressure / state.density**state.gamma) * 1.15
-    return float(state.grid.centres(0)[hot].max(initial=0))
+    """How far the vortex pair that heads the implosion's jet has gone.
+
+    A fast one splits in the far corner and comes back along the walls. Its gas may be long mixed, but not its spin.
+    """
+    x, y = state.grid.coordinates()
+    side, spin = state.grid.lengths[0], abs(field_values(state, "vorticity"))
+    travelled = np.where(np.maximum(x, y) > 0.95 * side, 2**0.5 * side + abs(x - y), (x + y) / 2**0.5)
+    return float(travelled[spin > max(_JET_VORTICITY, 0.2 * spin.max())].max(initial=0))
 
 
 def flow(section: Section, runs: Runs, paper: bool) -> None:
@@ -52,23 +58,19 @@ def flow(section: Section, runs: Runs, paper: bool) -> None:
         _draw(section, scene, {scheme: states[k] for scheme, states in series.items()})
     last = {scheme: states[-1] for scheme, states in series.items()}
 
-    if scene.name == "implosion":
-        what = "the jet's reach"
-        claim = "carries the jet farther"
-        scores = {s: jet_reach(state) for s, state in last.items()}
-    else:
-        what, claim = "enstrophy, ½∫ω²", "keeps more vortical structure"
-        scores = {
-            s: float(np.mean([history_row(state)["enstrophy"] for state in states])) for s, states in series.items()
-        }
+    what, claim = "enstrophy, ½∫ω²", "keeps more vortical structure"
+    scores = {s: float(np.mean([history_row(state)["enstrophy"] for state in states])) for s, states in series.items()}
     rivals = [pair[::-1] for pair in PAIRS.values()]
-    if scene.name in ("riemann-6", "riemann-12", "implosion"):
+    if scene.name in ("riemann-6", "riemann-12"):
         rivals.append(("aaad2", "aweno5"))
     if scene.name == "implosion":
         symmetric = all(np.allclose(state.density, state.density.T, rtol=1e-6) for state in last.values())
         section.claim("Every scheme keeps the flow symmetric about the diagonal", "to 1e-6 asked", symmetric)
-        if max(scores.values()) < _CORNER_POOL:
-            rivals = []
+        reaches = {s: jet_reach(state) for s, state in last.items()}
+        if max(reaches.values()) > _CORNER_POOL:
+            what, claim, scores = "the jet's reach", "carries the jet farther", reaches
+            rivals.append(("aaad2", "aweno5"))
+        else:
             section.note("On this mesh no scheme forms the jet, so the claim that it goes farther needs --paper.")
     for ours, other in rivals:
         evidence = f"{what}: {scores[ours]:.4g} against {scores[other]:.4g}"
