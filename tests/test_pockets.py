@@ -64,5 +64,5 @@ def test_no_exact_riemann_solution_passes_the_ceiling(gamma):
 @pytest.mark.parametrize("inflow", [aaad.Fixed(0.05, 1, 1), aaad.Prescribed(lambda x, t: (0.05 if t else 1, 1, 1))])
 def test_hot_gas_from_a_boundary_is_no_pocket(inflow):
     scene = aaad.Scene("jet", ((0, 1),), (100,), 0.5, lambda x: (1, 1, 1), boundaries=(inflow, "free"))
-    guarded, printed = (finished(scene, scheme="cu2", safeguards=on) for on in (True, False))
+    guarded, printed = (finished(scene, scheme="aweno5", safeguards=on) for on in (True, False))
     assert guarded.density.min() < 0.06 and np.array_equal(guarded.conserved, printed.conserved)
