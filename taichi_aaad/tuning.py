@@ -16,6 +16,7 @@ from .state import State
 
 CONSTANTS = {2: (0.02, 0.05, 0.1, 0.15, 0.25, 0.5), 5: (0.003, 0.01, 0.03, 0.1, 0.25, 0.5)}
 ALLOWED_OVERSHOOT = 0.01  # beyond the base scheme's own
+_NEAR_BEST = 1.02  # the bound makes the error level off, and a larger C then adds only risk
 _COARSE_CELLS = 96 * 96
 _REFERENCE_REFINEMENT = 8
 
@@ -38,11 +39,12 @@ class Tuning:
 
     @property
     def recommended(self) -> float:
-        """Of those that barely overshoot: in 1-D the most accurate, in 2-D the least with most of the sharpening."""
+        """Of those that barely overshoot, the least with nearly the best error (1-D) or most of the sharpening."""
         most = (self.candidates[0].overshoot or 0) + ALLOWED_OVERSHOOT
         fit = [c for c in self.candidates if c.constant != AUTO and c.state is not None and (c.overshoot or 0) <= most]
         if self.scene.dimensions == 1:
-            return float(min(fit, key=lambda c: c.error or 0).constant)
+            errors = {float(c.constant): c.error or 0 for c in fit}
+            return min(constant for constant, error in errors.items() if error <= _NEAR_BEST * min(errors.values()))
         gains = {float(c.constant): (c.sharpness or 1) - 1 for c in fit}
         return min(constant for constant, gain in gains.items() if gain >= 0.8 * max(gains.values()))
 

@@ -59,6 +59,11 @@ def test_tune_recommends_a_c_that_sharpens_without_overshoot(cli, tmp_path):
     assert Image.open(tmp_path / "contact-tune.png").size == (1920, 1080)
 
 
+def test_tune_stops_where_the_error_levels_off(cli):
+    results = json.loads(cli("tune", "shock-bubble-1d", "--values", "0.02,0.15,0.5", "--json").out)
+    assert results["recommended"] == 0.15
+
+
 def test_bench_reports_a_rate_for_each_scheme(cli):
     results = json.loads(cli("bench", "lax", "--scheme", "cu2,aaad2", "--json").out)
     assert [row["scheme"] for row in results["rates"]] == ["cu2", "aaad2"]
