@@ -47,6 +47,10 @@ Boundary = str | Fixed | Prescribed
 Boundaries = tuple[tuple[Boundary, Boundary], ...]
 
 
+def any_prescribed(boundaries: Boundaries) -> bool:
+    return any(isinstance(side, Prescribed) for sides in boundaries for side in sides)
+
+
 def describe_boundary(boundary: Boundary) -> str:
     if isinstance(boundary, Fixed):
         return f"Fixed{boundary.values}"

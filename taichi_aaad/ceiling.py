@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .boundaries import Fixed, Prescribed
+from .boundaries import Fixed, any_prescribed
 from .grid import Array
 from .scene import Scene
 from .team import Team
@@ -19,7 +19,7 @@ def hottest_gas(scene: Scene, start: Array, team: Team) -> tuple[float, float]:
 
     Each cell is put through a shock as strong as the greatest pressure and a head-on collision can drive.
     """
-    if any(isinstance(side, Prescribed) for sides in scene.boundaries for side in sides):
+    if any_prescribed(scene.boundaries):
         return NO_CEILING  # it may let any gas in
     gamma, extremes = scene.gamma, [(p.max(), speed2.max()) for _, speed2, p in _gases(scene, start)]
     greatest, fastest2 = (team.largest(float(value)) for value in np.max(extremes, axis=0))
@@ -28,7 +28,7 @@ def hottest_gas(scene: Scene, start: Array, team: Team) -> tuple[float, float]:
         shocked = greatest + 2 * (gamma + 1) * density * fastest2
         compression = (shocked + mu * pressure) / (mu * shocked + pressure)
         least = min(least, float((density * compression * (greatest / shocked) ** (1 / gamma)).min()))
-    return -team.largest(-least) / _MARGIN ** (1 / gamma), greatest
+    return team.least(least) / _MARGIN ** (1 / gamma), greatest
 
 
 def _gases(scene: Scene, start: Array) -> Iterator[tuple[Array, Array, Array]]:

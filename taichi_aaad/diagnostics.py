@@ -38,7 +38,7 @@ def drift(before: dict[str, float], after: dict[str, float]) -> dict[str, float]
 def history_row(state: State, team: Team = ALONE) -> dict[str, float]:
     row = {"time": state.time, "steps": state.steps, **totals(state, team)}
     for name, values in (("density", state.density), ("pressure", state.pressure)):
-        row[f"min_{name}"] = -team.largest(-float(values.min()))
+        row[f"min_{name}"] = team.least(float(values.min()))
         row[f"max_{name}"] = team.largest(float(values.max()))
     row["max_speed"] = team.largest(float(field_values(state, "speed").max()))
     row["kinetic_energy"] = integral(state.kinetic_energy, state, team)

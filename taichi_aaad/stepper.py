@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .boundaries import Boundary, Fixed, Prescribed
+from .boundaries import Boundary, Fixed, Prescribed, any_prescribed
 from .ceiling import NO_CEILING, hottest_gas
 from .errors import RunError
 from .grid import Array, Grid
@@ -43,8 +43,8 @@ class Stepper:
             block.values[Value.GRAVITY + axis] = scene.gravity[axis]
             for side, boundary in enumerate(sides):
                 self._set_boundary(boundary, axis, side)
-        self._any_moving = any(isinstance(side, Prescribed) for sides in scene.boundaries for side in sides)
-        self._vacuum = -VACUUM * team.largest(-float(start[..., 0].min()))
+        self._any_moving = any_prescribed(scene.boundaries)
+        self._vacuum = VACUUM * team.least(float(start[..., 0].min()))
         self._hottest = hottest_gas(scene, start, team)
         self.configure(settings)
 

@@ -37,6 +37,9 @@ class Team:
         """Every rank's value, on every rank."""
         return [value]
 
+    def least(self, value: float) -> float:
+        return -self.largest(-value)
+
     def largest(self, value: float) -> float:
         return value
 
@@ -95,6 +98,9 @@ class MpiTeam(Team):
 
     def gather(self, value: Any) -> list[Any]:
         return self._world.allgather(value)
+
+    def least(self, value: float) -> float:
+        return -self.largest(-value)
 
     def largest(self, value: float) -> float:
         buffer = np.array([value], np.float64)

@@ -75,6 +75,11 @@ def ends(vector: Any) -> Any:
 
 
 @ti.func
+def clipped(value: Real, bound: Real) -> Real:
+    return larger(smaller(value, bound), -bound)
+
+
+@ti.func
 def minmod(a: Vector, b: Vector) -> Vector:
     """The one nearer zero if both have one sign, else zero."""
     return larger(smaller(a, b), smaller(larger(a, b), 0.0))

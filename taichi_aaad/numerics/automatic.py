@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import taichi as ti
 
-from .algebra import Real, Record, Rows, Static, Vector, larger, last, middle, smaller
+from .algebra import Real, Record, Rows, Static, Vector, clipped, larger, last, middle, smaller
 from .antidiffusion import bounded
 
 
@@ -25,11 +25,6 @@ _RULES = {2: _Rule(0.125, 4.0, 2.0, 1.0, 0.02, 0.008), 5: _Rule(0.2, 1.0, 7.0, 0
 _GREATEST_CONTRAST = 5.0  # neighbours that differ by this factor are sharp enough
 # At second order a face's density must stay above this share of the lighter cell's, or that cell drains.
 LIGHTEST_FACE = 0.9
-
-
-@ti.func
-def _clipped(value: Real, bound: Real) -> Real:
-    return larger(smaller(value, bound), -bound)
 
 
 @ti.func
@@ -56,7 +51,7 @@ def automatic_amplitudes(
 
     steepening = (_RULES[order].sharpening * speed + 0.1 * ti.abs(frame.velocity[0])) * across[0]
     limit = 0.1 * speed * _step_height(rho, _RULES[order])
-    wanted[0] += _clipped(steepening, limit)
+    wanted[0] += clipped(steepening, limit)
     if ti.static(order == 2):  # the entropy wave of a strong rarefaction's jump says little of its density
         behind[0], beyond[0] = rho[3] - rho[2], rho[5] - rho[4]
     amplitudes = bounded(wanted, behind, beyond, speed)
@@ -68,5 +63,5 @@ def automatic_amplitudes(
     compression = ti.abs(last(primitives[7]) - last(primitives[0])) * slowness * slowness
     shock = _RULES[order].soothing * smaller(larger(compression - 0.2 * density, 0.0), 2.0 * density)
     diffusion = 0.25 * across[0]
-    amplitudes[0] = _clipped(sharpening, room) - speed * _clipped(diffusion, shock)
+    amplitudes[0] = clipped(sharpening, room) - speed * clipped(diffusion, shock)
     return amplitudes

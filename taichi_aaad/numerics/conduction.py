@@ -6,7 +6,7 @@ then grows without limit, and Δt falls to nothing. All of these take the primit
 
 import taichi as ti
 
-from .algebra import Real, Record, Rows, Vector, dot, join, larger, last, middle, smaller
+from .algebra import Real, Record, Rows, Vector, clipped, dot, join, larger, last, middle, smaller
 from .gas import sound_speed
 
 _CONTRAST = 3.0  # a pocket has gas this many times denser within four cells
@@ -47,6 +47,7 @@ def conduction(primitives: Rows, tuning: Record) -> Vector:
     allowed = tuning.hottest[0] * _power(last(light) / tuning.hottest[1], 1.0 / tuning.gamma)
     around = larger(_density_beside(primitives[0], last(light)), _density_beside(primitives[7], last(light)))
     wanting = larger(smaller(allowed - light[0], around - _CONTRAST * light[0]), 0.0)
-    mass = sound_speed(light, tuning.gamma) * larger(smaller(0.25 * (low[0] - high[0]), wanting), -wanting)
+    diffusion = 0.25 * (low[0] - high[0])
+    mass = sound_speed(light, tuning.gamma) * clipped(diffusion, wanting)
     velocity = 0.5 * (middle(low) + middle(high))
     return join(mass, mass * velocity, 0.5 * mass * dot(velocity, velocity))

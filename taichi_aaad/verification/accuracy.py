@@ -85,8 +85,7 @@ def _error_table(section: Section, errors: dict[str, list[float]], meshes: list[
 
 def smooth_wave(section: Section, runs: Runs, paper: bool) -> None:
     scene, meshes = load_scene("smooth-wave"), [20, 40, 80, 160, 320]
-    states = {scheme: [_run(runs, scene.name, scheme, n) for n in meshes] for scheme in SCHEMES}
-    errors = {scheme: [density_error(scene, state) for state in found] for scheme, found in states.items()}
+    errors = {scheme: [density_error(scene, _run(runs, scene.name, scheme, n)) for n in meshes] for scheme in SCHEMES}
     for scheme, found in errors.items():
         order = SCHEMES[scheme].order
         rates = _rates([error for error in found if error > _ROUND_OFF])
