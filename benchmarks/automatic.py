@@ -3,7 +3,7 @@
 import numpy as np
 
 import taichi_aaad as aaad
-from taichi_aaad.diagnostics import exact_density
+from taichi_aaad.analysis.diagnostics import exact_density
 
 SEED, PROBLEMS, CELLS = 2026, 300, 200
 NEAR = 8  # cells either side of the contact in which to look for new extrema

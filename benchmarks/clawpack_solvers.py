@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import taichi_aaad as aaad
-from taichi_aaad.state import to_conserved
+from taichi_aaad.problem.state import to_conserved
 
 with tempfile.TemporaryDirectory() as _scratch, contextlib.chdir(_scratch):  # importing it writes pyclaw.log
     from clawpack import pyclaw, riemann

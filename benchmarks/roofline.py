@@ -13,8 +13,8 @@ import numpy as np
 import taichi as ti
 
 import taichi_aaad as aaad
-from taichi_aaad import runtime
-from taichi_aaad.bench import seconds_per_step
+from taichi_aaad.machine import runtime
+from taichi_aaad.studies.bench import seconds_per_step
 
 # Reads and writes of the four components: 2 in the first stage, 3 to complete it, and 3 in each of the others.
 BYTES = 11 * 4 * 8

@@ -1,38 +1,42 @@
 """The Euler equations in 1-D and 2-D with adaptive artificial anti-diffusion, as Taichi kernels."""
 
 import os
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._aliases import MOVED, Aliases
+
 __version__ = "0.1.0"
+sys.meta_path.insert(0, Aliases())
 
 # Left alone, Taichi prints a banner on import and posts a version check on start.
 os.environ.setdefault("TI_SKIP_VERSION_CHECK", "ON")
 os.environ.setdefault("ENABLE_TAICHI_HEADER_PRINT", "0")
 
 if TYPE_CHECKING:
-    from .backends import list_backends as list_backends
-    from .boundaries import Fixed as Fixed
-    from .boundaries import Prescribed as Prescribed
-    from .catalog import load_scene as load_scene
-    from .catalog import parameter as parameter
-    from .catalog import scene_names as scene_names
-    from .diagnostics import density_error as density_error
-    from .diagnostics import mode_amplitude as mode_amplitude
-    from .diagnostics import totals as totals
-    from .errors import BackendError as BackendError
-    from .errors import Error as Error
-    from .errors import InputError as InputError
-    from .errors import RunError as RunError
-    from .fields import field_values as field_values
-    from .movies import movie as movie
-    from .plots import plot as plot
-    from .riemann import Riemann as Riemann
-    from .riemann import behind_shock as behind_shock
-    from .scene import Scene as Scene
-    from .scene import View as View
-    from .simulation import Simulation as Simulation
-    from .state import State as State
+    from .analysis.diagnostics import density_error as density_error
+    from .analysis.diagnostics import mode_amplitude as mode_amplitude
+    from .analysis.diagnostics import totals as totals
+    from .analysis.fields import field_values as field_values
+    from .base.errors import BackendError as BackendError
+    from .base.errors import Error as Error
+    from .base.errors import InputError as InputError
+    from .base.errors import RunError as RunError
+    from .machine.backends import list_backends as list_backends
+    from .problem.boundaries import Fixed as Fixed
+    from .problem.boundaries import Prescribed as Prescribed
+    from .problem.catalog import load_scene as load_scene
+    from .problem.catalog import parameter as parameter
+    from .problem.catalog import scene_names as scene_names
+    from .problem.riemann import Riemann as Riemann
+    from .problem.riemann import behind_shock as behind_shock
+    from .problem.scene import Scene as Scene
+    from .problem.scene import View as View
+    from .problem.state import State as State
+    from .render.movies import movie as movie
+    from .render.plots import plot as plot
+    from .solver.simulation import Simulation as Simulation
     from .storage.recording import record as record
     from .storage.snapshots import Snapshot as Snapshot
     from .storage.snapshots import load as load
@@ -40,37 +44,39 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `aaad --help` and reading a snapshot never wait for Taichi.
 _HOMES = {
-    "Fixed": "boundaries",
-    "Prescribed": "boundaries",
-    "load_scene": "catalog",
-    "parameter": "catalog",
-    "scene_names": "catalog",
-    "Riemann": "riemann",
-    "behind_shock": "riemann",
-    "BackendError": "errors",
-    "Error": "errors",
-    "InputError": "errors",
-    "RunError": "errors",
-    "Scene": "scene",
-    "View": "scene",
-    "Simulation": "simulation",
-    "State": "state",
-    "movie": "movies",
-    "plot": "plots",
+    "Fixed": "problem.boundaries",
+    "Prescribed": "problem.boundaries",
+    "load_scene": "problem.catalog",
+    "parameter": "problem.catalog",
+    "scene_names": "problem.catalog",
+    "Riemann": "problem.riemann",
+    "behind_shock": "problem.riemann",
+    "BackendError": "base.errors",
+    "Error": "base.errors",
+    "InputError": "base.errors",
+    "RunError": "base.errors",
+    "Scene": "problem.scene",
+    "View": "problem.scene",
+    "Simulation": "solver.simulation",
+    "State": "problem.state",
+    "movie": "render.movies",
+    "plot": "render.plots",
     "view": "viewer.app",
     "load": "storage.snapshots",
     "Snapshot": "storage.snapshots",
     "record": "storage.recording",
-    "density_error": "diagnostics",
-    "mode_amplitude": "diagnostics",
-    "totals": "diagnostics",
-    "field_values": "fields",
-    "list_backends": "backends",
+    "density_error": "analysis.diagnostics",
+    "mode_amplitude": "analysis.diagnostics",
+    "totals": "analysis.diagnostics",
+    "field_values": "analysis.fields",
+    "list_backends": "machine.backends",
 }
 __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if any(name in modules for modules in MOVED.values()):
+        return import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)

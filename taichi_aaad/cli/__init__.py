@@ -10,7 +10,7 @@ from typing import NoReturn
 import click
 
 from .. import __version__
-from ..errors import Error
+from ..base.errors import Error
 from . import machine, pictures, runs, studies
 from .console import leads
 
@@ -63,7 +63,7 @@ def _with_dashed_paths(arguments: list[str]) -> list[str]:
 
 
 def _stop(message: str, status: int) -> NoReturn:
-    from ..team import launched_as, world
+    from ..machine.team import launched_as, world
 
     if leads():
         click.echo(message, err=True)

@@ -13,7 +13,7 @@ _LOG_SECONDS = 5
 
 def leads() -> bool:
     """Under MPI every rank has the same news, and one tells it."""
-    from ..team import launched_as
+    from ..machine.team import launched_as
 
     return launched_as()[1] == 0
 

@@ -20,7 +20,7 @@ _LATE_TIMES = (
 @options.json_output
 def backends(as_json: bool) -> None:
     """List the back ends, with their devices and precisions or why they are unavailable."""
-    from ..backends import list_backends
+    from ..machine.backends import list_backends
 
     devices = list_backends()
     if as_json:
@@ -51,9 +51,9 @@ def crosscheck(scene: str, tolerance: float | None, out: str | None, as_json: bo
     """
     options.refuse_launcher("crosscheck")
 
-    from ..checks import number
-    from ..crosscheck import TOLERANCES, crosscheck, draw_differences
-    from ..outputs import STILLS, check_writable
+    from ..base.checks import number
+    from ..base.outputs import STILLS, check_writable
+    from ..studies.crosscheck import TOLERANCES, crosscheck, draw_differences
 
     problem, chosen = options.scene_and_options(scene, given)
     if problem.dimensions == 2:
@@ -101,13 +101,13 @@ def _crosscheck_row(result: dict[str, Any]) -> tuple[str, ...]:
 @options.json_output
 def bench(scene: str, scheme: str | None, as_json: bool, **given: Any) -> None:
     """Print this machine's rate for each scheme, by default on 512x512 Kelvin-Helmholtz."""
-    from ..schemes import SCHEMES, find_schemes
+    from ..solver.schemes import SCHEMES, find_schemes
 
     schemes = find_schemes(list(SCHEMES) if scheme is None else scheme)
     problem, chosen = options.scene_and_options(scene, given)
 
-    from ..bench import seconds_per_step
-    from ..simulation import Simulation
+    from ..solver.simulation import Simulation
+    from ..studies.bench import seconds_per_step
 
     results: list[dict[str, Any]]
     chosen, results = {"backend": "auto", "cells": 512 if problem.dimensions == 2 else None, **chosen}, []

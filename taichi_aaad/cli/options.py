@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..checks import number, read_number
-from ..errors import InputError
+from ..base.checks import number, read_number
+from ..base.errors import InputError
 
 if TYPE_CHECKING:
-    from ..scene import Scene
+    from ..problem.scene import Scene
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -89,7 +89,7 @@ bare = click.option("--bare", is_flag=True, default=None, help="The field alone,
 
 
 def refuse_launcher(command: str) -> None:
-    from ..team import launched_as
+    from ..machine.team import launched_as
 
     if launched_as()[0] > 1:
         raise InputError(f"`aaad {command}` runs in one process. Start it without mpiexec.")
@@ -105,9 +105,9 @@ def read_assignments(assignments: Sequence[str]) -> dict[str, str]:
 
 def scene_and_options(name: str, given: dict[str, Any]) -> tuple["Scene", dict[str, Any]]:
     """The scene, and the library's keyword arguments for the options that were given."""
-    from ..catalog import load_scene
-    from ..schemes import find_schemes
-    from ..team import world
+    from ..machine.team import world
+    from ..problem.catalog import load_scene
+    from ..solver.schemes import find_schemes
 
     options = {option: value for option, value in given.items() if value is not None}
     with world().together():

@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import options
 from .console import progress_bar, say
 
 
 def _source(name: str, given: dict[str, Any]) -> tuple[Any, str, dict[str, Any]]:
     """A scene or a stored run, a stem for its file's name, and the library's keyword arguments."""
-    from ..outputs import file_stem
+    from ..base.outputs import file_stem
     from ..storage.snapshots import is_stored
 
     if is_stored(name):
@@ -52,7 +52,7 @@ def movie(source: str, out: str | None, **given: Any) -> None:
     """Make a movie of a scene, or of the run stored in DIR."""
     subject, stem, chosen = _source(source, given)
 
-    from ..movies import movie
+    from ..render.movies import movie
 
     with progress_bar(stem) as update:
         made = movie(subject, out or f"{stem}.mp4", progress=update, **chosen)
@@ -70,7 +70,7 @@ def plot(source: str, out: str | None, **given: Any) -> None:
     """Make a still of a scene or a stored run, at its end or at --until."""
     subject, stem, chosen = _source(source, given)
 
-    from ..plots import plot
+    from ..render.plots import plot
 
     with progress_bar(stem) as update:
         made = plot(subject, out or f"{stem}.png", progress=update, **chosen)

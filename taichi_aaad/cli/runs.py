@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import options
 from .console import progress_bar, say, say_json, say_table
 
@@ -16,7 +16,7 @@ _INHERITED = ("scheme", "antidiffusion", "cfl", "dt", "safeguards", "backend", "
 @options.json_output
 def scenes(as_json: bool) -> None:
     """List the built-in scenes and their parameters."""
-    from ..catalog import ALIASES, load_scene, scene_names
+    from ..problem.catalog import ALIASES, load_scene, scene_names
 
     aliases = {name: alias for alias, name in ALIASES.items()}
     found = [load_scene(name) for name in scene_names()]
@@ -62,8 +62,8 @@ def run(scene: str, out: str | None, resume: bool, overwrite: bool, as_json: boo
             chosen["at"] = [time for time in chosen["at"] if time <= chosen["until"]]
     schedule = {name: chosen.pop(name) for name in ("until", "every", "at") if name in chosen}
 
-    from ..simulation import Simulation
-    from ..summary import Summary
+    from ..solver.simulation import Simulation
+    from ..studies.summary import Summary
 
     sim = Simulation(problem, **{"backend": "auto", **chosen})
     summary, end = Summary(sim), schedule.get("until", problem.end_time)

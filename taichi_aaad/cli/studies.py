@@ -30,7 +30,7 @@ def verify(examples: tuple[str, ...], out: str, paper: bool, as_json: bool, **gi
     """
     options.refuse_launcher("verify")
 
-    from ..verification.suite import verify
+    from ..studies.verification.suite import verify
 
     chosen = {"backend": "auto", **{name: value for name, value in given.items() if value is not None}}
     with progress_bar("verify") as update:
@@ -64,12 +64,12 @@ def tune(scene: str, out: str | None, as_json: bool, **given: Any) -> None:
     """Try several values of C on a coarse mesh, and recommend one."""
     options.refuse_launcher("tune")
 
-    from ..outputs import STILLS, check_writable, file_stem, write_bytes
+    from ..base.outputs import STILLS, check_writable, file_stem, write_bytes
 
     problem, chosen = options.scene_and_options(scene, given)
     path = check_writable(out or f"{file_stem(problem.name)}-tune.png", STILLS)
 
-    from ..tuning import tune
+    from ..studies.tuning import tune
 
     with progress_bar(problem.name) as update:
         tuning = tune(problem, update, **{"backend": "auto", **chosen})

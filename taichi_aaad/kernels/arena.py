@@ -9,8 +9,8 @@ from typing import Any
 
 import taichi as ti
 
+from ..machine.runtime import Runtime
 from ..numerics.face import Method
-from ..runtime import Runtime
 from . import cpu_scratch, gpu_loop
 from .control import Value, Word
 

@@ -3,12 +3,13 @@
 import math
 import weakref
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..grid import GHOSTS, Array
+from ..machine.runtime import Runtime
 from ..numerics.face import Method
-from ..runtime import Runtime
+from ..problem.grid import GHOSTS, Array
 from . import launches
 from .arena import rent
 from .control import NO_CELL, Rule, Value, Word
@@ -28,6 +29,16 @@ def reals_needed(cells: Sequence[int], on_cpu: bool) -> int:
 def _plane(cells: Sequence[int]) -> int:
     # An odd number of cache lines, so that the components of a cell do not compete for one cache set.
     return (-(-math.prod(n + 2 * GHOSTS for n in cells) // _ALIGNMENT) | 1) * _ALIGNMENT
+
+
+class Placement(NamedTuple):
+    """Where a block's present state lies in its arena's pool. Its ghost cells may be stale."""
+
+    start: int  # the address of the first cell's density
+    strides: tuple[int, ...]
+    plane: int  # from one component to the next
+    cells: tuple[int, ...]
+    units: tuple[float, float]  # a stored density or speed times these is in the user's units
 
 
 class Block:
@@ -59,6 +70,12 @@ class Block:
             for side in (0, 1):
                 self._given_at[axis, side] = start
                 start += GHOSTS * self.components * math.prod(cells) // n
+
+    @property
+    def placement(self) -> Placement:
+        return Placement(
+            int(self.words[Word.CURRENT]), self.strides, int(self.words[Word.PLANE]), self.cells, (1.0, 1.0)
+        )
 
     def read(self) -> Array:
         state = np.empty((*self.cells, self.components), self.dtype)

@@ -5,9 +5,9 @@ The state crosses main memory once a stage. All else stays in the worker's scrat
 
 import taichi as ti
 
-from ..grid import GHOSTS
 from ..numerics.algebra import Record, Static, larger
 from ..numerics.gas import is_admissible, to_primitive
+from ..problem.grid import GHOSTS
 from .access import if_running, load, source_of, target_of, turned
 from .control import NO_CELL, Value, Word
 from .cpu_faces import sweep_row

@@ -13,8 +13,8 @@ from typing import Any
 
 import taichi as ti
 
-from ..grid import GHOSTS
 from ..numerics.algebra import Record, Static, macro
+from ..problem.grid import GHOSTS
 from .control import Word
 
 LANES = 512  # the widest strip; with RING, sized to stay in the second-level cache

@@ -2,8 +2,8 @@
 
 import taichi as ti
 
-from ..grid import GHOSTS
 from ..numerics.algebra import Static
+from ..problem.grid import GHOSTS
 from .access import if_running, source_of
 from .control import Rule, Word
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import taichi as ti
 
-from ..grid import GHOSTS
 from ..numerics.algebra import Real, Rows, Static, Vector, ends, larger
 from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas, to_waves
@@ -18,6 +17,7 @@ from ..numerics.conduction import conduction, may_be_pocket
 from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_admissible, is_positive, to_primitive
 from ..numerics.positivity import admissible_side, limit_flux
+from ..problem.grid import GHOSTS
 from .access import axis_tuning, if_running, load, source_of, store, target_of
 from .control import Value, Word
 from .runge_kutta import first_stage, later_stage, rate_of_change, stage_settings

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import taichi as ti
 
-from ..grid import Array
+from ..machine.runtime import any_runtime
 from ..numerics.algebra import larger
 from ..numerics.classification import CONTACT_TOLERANCE, mark, steepness
-from ..runtime import any_runtime
+from ..problem.grid import Array
 
 Pairs: Any = ti.types.ndarray(ti.types.vector(2, ti.f32), ndim=2)
 Marks: Any = ti.types.ndarray(ti.f32, ndim=2)

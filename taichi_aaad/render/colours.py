@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Colormap, LinearSegmentedColormap, ListedColormap
 
-from ..checks import choice
-from ..grid import Array
+from ..base.checks import choice
+from ..problem.grid import Array
 
 SHADES = 1024
 MARK_NAMES = ("smooth", "rough", "contact")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..grid import Array
+from ..problem.grid import Array
 from .curve_picture import CurvePicture
 from .field_picture import FieldPicture
 from .layout import Layout, bare_layout, column_layout, frame_unit, rect, slide_layout

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..grid import Array, Grid
+from ..problem.grid import Array, Grid
 from .colours import MARK_NAMES
 from .layout import Layout, Rect, rect
 from .look import Look, Range

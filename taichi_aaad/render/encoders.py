@@ -11,9 +11,9 @@ import imageio.v3 as iio
 import imageio_ffmpeg
 import numpy as np
 
-from ..errors import RunError
-from ..grid import Array
-from ..outputs import PathLike, check_writable, commit, make_folder, partial_path
+from ..base.errors import RunError
+from ..base.outputs import PathLike, check_writable, commit, make_folder, partial_path
+from ..problem.grid import Array
 from .paint import as_rgba
 
 # Converted and tagged as BT.709, or players shift the colours.

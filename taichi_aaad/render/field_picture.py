@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..grid import Array
+from ..problem.grid import Array
 from .colours import MARK_NAMES, colour_map, lookup_table
 from .layout import Layout, Rect, rect
 from .look import Look, Range

@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from ..grid import Grid
-from ..scene import View
+from ..problem.grid import Grid
+from ..problem.scene import View
 from .compose import find_limits, make_picture
 from .look import check_look
 from .picture import Moment, Subject

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..boundaries import describe_boundary
-from ..catalog import load_scene
-from ..diagnostics import exact_curve
-from ..errors import Error, InputError
-from ..fields import field_values
-from ..grid import Array, Grid
-from ..scene import View
-from ..schemes import find_schemes
-from ..simulation import Simulation
-from ..state import State, to_conserved
+from ..analysis.diagnostics import exact_curve
+from ..analysis.fields import field_values
+from ..base import checks
+from ..base.errors import Error, InputError
+from ..machine.team import ALONE, Team, split_axis, world
+from ..problem.boundaries import describe_boundary
+from ..problem.catalog import load_scene
+from ..problem.grid import Array, Grid
+from ..problem.scene import View
+from ..problem.state import State, to_conserved
+from ..solver.schemes import find_schemes
+from ..solver.simulation import Simulation
 from ..storage.snapshots import Snapshot, is_stored, read_header, read_snapshot, series, snapshot_paths
-from ..team import ALONE, Team, split_axis, world
 from .compose import find_limits
 from .look import Range
 from .picture import Moment, Subject

@@ -6,7 +6,7 @@ from pathlib import Path
 import matplotlib
 from PIL import Image, ImageDraw, ImageFont
 
-from ..grid import Array
+from ..problem.grid import Array
 from .layout import Rect
 from .paint import as_packed
 

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from .. import checks
-from ..errors import InputError
-from ..fields import LABELS, check_field
-from ..scene import View
-from ..settings import OPTIONS
+from ..analysis.fields import LABELS, check_field
+from ..base import checks
+from ..base.errors import InputError
+from ..problem.scene import View
+from ..solver.settings import OPTIONS
 from .colours import THEMES, Theme, check_colour_map
 
 Size = tuple[int, int]

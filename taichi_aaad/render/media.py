@@ -5,7 +5,7 @@ import html
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 _TYPES = {"png": "image/png", "gif": "image/gif", "svg": "image/svg+xml", "mp4": "video/mp4", "webm": "video/webm"}
 

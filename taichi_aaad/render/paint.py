@@ -6,9 +6,9 @@ import numpy as np
 import taichi as ti
 from PIL import Image
 
-from ..grid import Array
+from ..machine.runtime import any_runtime
 from ..numerics.algebra import Static
-from ..runtime import any_runtime
+from ..problem.grid import Array
 from .colours import SHADES
 from .look import Range, Size
 

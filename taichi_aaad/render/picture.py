@@ -14,9 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ..checks import printable
-from ..grid import Array, Grid
-from ..scene import View
+from ..base.checks import printable
+from ..problem.grid import Array, Grid
+from ..problem.scene import View
 from .layout import Layout, Rect, rect
 from .lettering import stamp, wrapped
 from .look import Look, Range

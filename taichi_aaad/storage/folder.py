@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..outputs import PARTIAL, PathLike, make_folder
-from ..state import State
+from ..base.errors import InputError
+from ..base.outputs import PARTIAL, PathLike, make_folder
+from ..problem.state import State
 from .indexes import HISTORY, INDEX, Indexes
 from .snapshots import NAME, Snapshot, read_header, snapshot_paths, write_snapshot
 

@@ -5,8 +5,8 @@ import io
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ..checks import printable
-from ..outputs import write_bytes
+from ..base.checks import printable
+from ..base.outputs import write_bytes
 from .snapshots import Snapshot, array_names, series
 
 INDEX, HISTORY = "run.xdmf", "history.csv"

@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import checks
-from ..boundaries import describe_boundary
-from ..checks import printable
-from ..diagnostics import exact_curve, history_row
-from ..errors import Error, InputError, Interrupted
-from ..interrupts import holding_signals
-from ..outputs import PathLike
+from ..analysis.diagnostics import exact_curve, history_row
+from ..base import checks
+from ..base.checks import printable
+from ..base.errors import Error, InputError, Interrupted
+from ..base.outputs import PathLike
+from ..machine.interrupts import holding_signals
+from ..problem.boundaries import describe_boundary
 from .folder import RunFolder, claim
 from .snapshots import NewerFormatError, Snapshot, read_snapshot, snapshot_paths
 
 if TYPE_CHECKING:
-    from ..simulation import Simulation
+    from ..solver.simulation import Simulation
 
 _MOST_SNAPSHOTS = 999_999
 _MAY_CHANGE = ("until", "at")  # on resuming, since they only say where the run goes from here

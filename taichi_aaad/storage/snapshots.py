@@ -14,12 +14,12 @@ import h5py
 import numpy as np
 
 from .. import __version__
-from ..catalog import built_in_name
-from ..errors import InputError
-from ..grid import AXES, Array, Box, Grid, check_cells, check_domain, slices
-from ..outputs import PathLike, replacing
-from ..scene import View
-from ..state import State
+from ..base.errors import InputError
+from ..base.outputs import PathLike, replacing
+from ..problem.catalog import built_in_name
+from ..problem.grid import AXES, Array, Box, Grid, check_cells, check_domain, slices
+from ..problem.scene import View
+from ..problem.state import State
 
 FORMAT = "taichi-aaad snapshot"
 FORMAT_VERSION = 1

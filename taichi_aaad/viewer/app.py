@@ -5,17 +5,17 @@ from collections.abc import Callable, Sequence
 from time import perf_counter, sleep
 from typing import Any
 
-from ..catalog import load_scene
-from ..checks import printable
-from ..errors import Error, InputError
-from ..interrupts import holding_signals
-from ..outputs import PathLike, make_folder
+from ..base.checks import printable
+from ..base.errors import Error, InputError
+from ..base.outputs import PathLike, make_folder
+from ..machine.interrupts import holding_signals
+from ..machine.team import ALONE, launched_as
+from ..problem.catalog import load_scene
+from ..problem.scene import AUTO
 from ..render.footage import LiveFootage, open_footage
 from ..render.look import check_look, split_options
-from ..scene import AUTO
-from ..schemes import SCHEMES
-from ..simulation import Simulation
-from ..team import ALONE, launched_as
+from ..solver.schemes import SCHEMES
+from ..solver.simulation import Simulation
 from .captures import Captures
 from .dashboard import LARGEST_C
 from .playback import Playback

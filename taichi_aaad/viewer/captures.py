@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 from pathlib import Path
 
-from ..outputs import PathLike, file_stem, make_folder, write_bytes
+from ..base.outputs import PathLike, file_stem, make_folder, write_bytes
 from ..render.compose import FULL_HD, make_picture
 from ..render.encoders import Encoder, open_encoder
 from ..render.look import Size

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from PIL import Image, ImageDraw
 
-from ..grid import Array
+from ..problem.grid import Array
 from ..render.colours import Theme
 from ..render.layout import Rect, rect
 from ..render.lettering import font, paste, wrapped

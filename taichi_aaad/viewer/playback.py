@@ -7,9 +7,9 @@ from time import perf_counter
 
 import numpy as np
 
-from ..grid import Array
-from ..simulation import Simulation
-from ..state import to_conserved
+from ..problem.grid import Array
+from ..problem.state import to_conserved
+from ..solver.simulation import Simulation
 
 _SHORTEST_SHOW = 10.0  # seconds: a scene that could run faster is slowed to last this long
 _SPOON = 0.04  # the radius that a drag stirs, as a share of the domain's mean side

@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from ..fields import field_names
-from ..grid import Array
+from ..analysis.fields import field_names
+from ..problem.grid import Array
 from ..render.colours import FAVOURITES
 from ..render.compose import find_limits, make_picture
 from ..render.curve_picture import CurvePicture

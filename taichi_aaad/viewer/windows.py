@@ -12,9 +12,9 @@ import numpy as np
 import taichi as ti
 from taichi.ui.utils import get_field_info
 
-from ..backends import has_display, remembered_probe
-from ..errors import InputError
-from ..grid import Array
+from ..base.errors import InputError
+from ..machine.backends import has_display, remembered_probe
+from ..problem.grid import Array
 from ..render.look import Size
 from ..render.paint import as_rgba
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 import taichi_aaad as aaad
-from taichi_aaad.measures import coarsened
-from taichi_aaad.verification.tubes import REFERENCE_CELLS
+from taichi_aaad.analysis.measures import coarsened
+from taichi_aaad.studies.verification.tubes import REFERENCE_CELLS
 
 references = {}
 for name, cells in REFERENCE_CELLS.items():

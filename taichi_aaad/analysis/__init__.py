@@ -1,0 +1,1 @@
+"""Numbers and fields worked out from a state."""

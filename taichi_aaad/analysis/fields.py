@@ -1,0 +1,82 @@
+"""Quantities worth looking at, worked out from a state."""
+
+import numpy as np
+
+from ..base.checks import choice
+from ..base.errors import InputError
+from ..machine.team import ALONE, Team, split_axis
+from ..problem.grid import Array
+from ..problem.state import State
+
+LABELS = {
+    "density": "Density",
+    "pressure": "Pressure",
+    "speed": "Speed",
+    "vorticity": "Vorticity",
+    "schlieren": "Density gradient",
+    "classifier": "Classifier",
+    "velocity": "Velocity along x",
+    "mach": "Mach number",
+}
+
+
+def field_names(dimensions: int) -> list[str]:
+    return [name for name in LABELS if dimensions == 2 or name != "vorticity"]
+
+
+def check_field(name: str, dimensions: int) -> str:
+    name = choice("field", name, LABELS)
+    if name not in field_names(dimensions):
+        raise InputError(f"A 1-D flow has no {name}. Choose from: {', '.join(field_names(dimensions))}.")
+    return name
+
+
+def field_values(state: State, name: str, team: Team = ALONE) -> Array:
+    """On the state's own cells. Under MPI, all ranks must ask together."""
+    axes = range(state.grid.dimensions)
+    match check_field(name, state.grid.dimensions):
+        case "density":
+            return state.density
+        case "pressure":
+            return state.pressure
+        case "velocity":
+            return state.velocity[..., 0]
+        case "speed":
+            return np.sqrt(2 * state.kinetic_energy / state.density)
+        case "mach":
+            return np.sqrt(2 * state.kinetic_energy / (state.gamma * state.pressure))
+        case "vorticity":
+            u, v = np.moveaxis(state.velocity, -1, 0)
+            return _derivative(v, 0, state, team) - _derivative(u, 1, state, team)
+        case "schlieren":
+            return np.sqrt(sum(_derivative(state.density, axis, state, team) ** 2 for axis in axes))
+        case _:
+            from ..kernels.marks import classify_lines  # the only field that needs Taichi
+
+            pairs = np.stack([state.density, state.pressure], axis=-1)
+            marks = [np.moveaxis(classify_lines(_lines(pairs, axis, 3, state, team)), 0, axis) for axis in axes]
+            return np.maximum.reduce(marks)
+
+
+def _derivative(values: Array, axis: int, state: State, team: Team) -> Array:
+    """Central, and one-sided at the domain's ends."""
+    lines = _lines(values, axis, 1, state, team)
+    slopes = (lines[2:] - lines[:-2]) / (2 * state.grid.spacing[axis])
+    for end in (0, -1):
+        if not state.periodic[axis] and state.box[axis][end] == state.grid.box[axis][end]:
+            slopes[end] *= 2
+    return np.moveaxis(slopes, 0, axis)
+
+
+def _lines(values: Array, axis: int, width: int, state: State, team: Team) -> Array:
+    """`values` with `axis` first, and `width` more cells at each end: a neighbour's, or copies of the last."""
+    lines = np.moveaxis(values, axis, 0)
+    padding = [(width, width)] + [(0, 0)] * (lines.ndim - 1)
+    padded = np.pad(lines, padding, "wrap" if state.periodic[axis] else "edge")
+    if team.size > 1 and axis == split_axis(state.grid):
+        low, high = team.swap_edges([lines[:width], lines[-width:]], state.periodic[axis])
+        if low is not None:
+            padded[:width] = low
+        if high is not None:
+            padded[-width:] = high
+    return padded

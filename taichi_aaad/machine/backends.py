@@ -1,0 +1,163 @@
+"""Which back ends this machine has. A driver may crash, so each is tried in a process of its own."""
+
+import contextlib
+import glob
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import psutil
+
+from ..base.checks import choice
+from ..base.errors import BackendError
+
+BACKENDS = ("cpu", "cuda", "vulkan", "metal", "opengl")
+PRECISIONS = ("f64", "f32")
+
+_SOFTWARE = re.compile(r"llvmpipe|lavapipe|softpipe|swiftshader|basic render|software", re.IGNORECASE)
+_PROBE_SECONDS = 60
+_DRIVER_VARIABLES = ("CUDA_VISIBLE_DEVICES", "TI_VISIBLE_DEVICE", "VK_", "LD_LIBRARY_PATH")
+
+
+@dataclass(frozen=True)
+class Device:
+    backend: str
+    name: str = ""
+    precisions: tuple[str, ...] = ()
+    reason: str = ""  # why it is unavailable
+
+    @property
+    def available(self) -> bool:
+        return bool(self.precisions)
+
+    @property
+    def software(self) -> bool:
+        """A CPU posing as a GPU."""
+        return bool(_SOFTWARE.search(self.name))
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
+
+
+def cpu_device() -> Device:
+    name = platform.machine()
+    with contextlib.suppress(OSError):
+        if model := re.search(r"model name\s*:\s*(.+)", Path("/proc/cpuinfo").read_text()):
+            name = model[1].strip()
+    return Device("cpu", name, PRECISIONS)
+
+
+def probe(backend: str) -> Device:
+    """Starts the back end in another process and runs a small kernel in each precision."""
+    if backend == "cpu":
+        return cpu_device()
+    if backend == "metal" and sys.platform != "darwin":
+        return Device(backend, reason="Metal needs macOS")
+    if backend == "opengl" and not has_display():
+        return Device(backend, reason="OpenGL needs a display, and DISPLAY is not set")
+    output, failure = _run_probe(backend)
+    found = dict(re.findall(r"^probe (\w+): (.*)$", output, re.MULTILINE))
+    precisions = tuple(precision for precision in PRECISIONS if precision in found)
+    if not precisions:
+        return Device(backend, reason=found.get("reason") or failure or "it could not run a kernel")
+    logged = re.findall(r'Vulkan Device "([^"]+)" supports', output) if backend == "vulkan" else []
+    return Device(backend, logged[-1] if logged else found.get("device", backend), precisions)
+
+
+def _run_probe(backend: str) -> tuple[str, str]:
+    """The output of `probe.py`, and how it died if it did."""
+    try:
+        done = subprocess.run(
+            [sys.executable, str(Path(__file__).with_name("probe.py")), backend],
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            stdin=subprocess.DEVNULL,
+            timeout=_PROBE_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        return "", f"its driver did not answer in {_PROBE_SECONDS} s"
+    return done.stdout + done.stderr, f"its driver crashed (status {done.returncode})" if done.returncode else ""
+
+
+def list_backends() -> list[Device]:
+    """Every back end, available or not."""
+    return [_remember(probe(backend)) for backend in BACKENDS]
+
+
+def choose_device(backend: str, precision: str | None, known: Device | None = None) -> tuple[Device, str]:
+    """The device and precision to run with. `known` is one already in use, which needs no second look."""
+    backend = choice("back end", backend, (*BACKENDS, "auto"))
+    if precision is not None:
+        precision = choice("precision", precision, PRECISIONS)
+    if backend == "metal" and precision == "f64":
+        raise BackendError("Metal has no f64. Use --precision f32, or --backend cpu for f64.")
+    if known is not None and backend in (known.backend, "auto"):
+        device = known
+    else:
+        device = _best_device(precision) if backend == "auto" else probe(backend)
+    if not device.available:
+        raise BackendError(
+            f"The {backend} back end is unavailable: {device.reason}. `aaad backends` lists those that work."
+        )
+    if precision is not None and precision not in device.precisions:
+        raise BackendError(
+            f"{device.name} has no {precision} under {device.backend}. "
+            f"Use --precision {device.precisions[0]}, or --backend cpu."
+        )
+    return device, precision or device.precisions[0]
+
+
+def _best_device(precision: str | None) -> Device:
+    for backend in likely_gpus():
+        device = remembered_probe(backend)
+        if device.available and not device.software and precision in (None, *device.precisions):
+            return device
+    return cpu_device()
+
+
+def likely_gpus() -> list[str]:
+    """Back ends worth a probe, judged by files alone: a machine with no GPU waits for nothing."""
+    if sys.platform == "darwin":
+        return ["metal"]
+    if sys.platform == "win32":
+        system = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32")
+        signs = {"cuda": [str(system / "nvcuda.dll")], "vulkan": [str(system / "vulkan-1.dll")]}
+    else:
+        signs = {"cuda": ["/dev/nvidia[0-9]*", "/dev/dxg"], "vulkan": ["/dev/dri/renderD*"]}
+    return [backend for backend, patterns in signs.items() if any(map(glob.glob, patterns))]
+
+
+def remembered_probe(backend: str, retry: bool = False) -> Device:
+    """A probe takes seconds, so its answer is kept until the next boot. `retry` distrusts a kept refusal."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        kept = json.loads(_memo(backend).read_text())
+        if kept.pop("key") == _memo_key() and (kept["precisions"] or not retry):
+            return Device(**{**kept, "precisions": tuple(kept["precisions"])})
+    return _remember(probe(backend))
+
+
+def _remember(device: Device) -> Device:
+    with contextlib.suppress(OSError):
+        _memo(device.backend).parent.mkdir(parents=True, exist_ok=True)
+        _memo(device.backend).write_text(json.dumps({"key": _memo_key(), **asdict(device)}))
+    return device
+
+
+def _memo(backend: str) -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "taichi-aaad", f"{backend}.json")
+
+
+def _memo_key() -> list[object]:
+    drivers = [f"{name}={value}" for name, value in sorted(os.environ.items()) if name.startswith(_DRIVER_VARIABLES)]
+    return [platform.node(), round(psutil.boot_time(), -2), sys.executable, *drivers]

@@ -1,0 +1,183 @@
+"""The processes that share one mesh: this one alone, or the ranks that an MPI launcher started."""
+
+import contextlib
+import functools
+import os
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..base.errors import Error, InputError
+from ..problem.grid import GHOSTS, Array, Box, Grid
+
+_LEAVING_SECONDS = 20
+# Size and rank as MPICH and Intel MPI, Open MPI, MVAPICH and Slurm's srun announce them.
+_LAUNCHERS = (
+    ("PMI_SIZE", "PMI_RANK"),
+    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
+    ("MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
+    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+)
+
+
+class Team:
+    """A team of one. Every method is collective: all ranks call it, in the same order."""
+
+    rank, size = 0, 1
+    local_rank, local_size = 0, 1  # on this machine
+
+    @property
+    def leads(self) -> bool:
+        return self.rank == 0
+
+    def gather(self, value: Any) -> list[Any]:
+        """Every rank's value, on every rank."""
+        return [value]
+
+    def least(self, value: float) -> float:
+        return -self.largest(-value)
+
+    def largest(self, value: float) -> float:
+        return value
+
+    def stream(self, value: Any) -> Iterator[Any]:
+        """Every rank's value, on the leader alone and one at a time."""
+        yield value
+
+    def swap_edges(self, edges: list[Array], periodic: bool) -> list[Array | None]:
+        """Sends the low and high edge to the neighbours, and returns theirs; None at the domain's end."""
+        return [edges[1], edges[0]] if periodic else [None, None]
+
+    def abort(self, status: int) -> None:
+        """Ends the other ranks, when this one cannot tell them why."""
+
+    def all_leaving(self) -> bool:
+        """On the way out after an error: whether the other ranks are on theirs. It alone need not be called by all."""
+        return True
+
+    def share(self, value: Any) -> Any:
+        """The leader's value."""
+        return self.gather(value if self.leads else None)[0]
+
+    @contextlib.contextmanager
+    def together(self) -> Iterator[None]:
+        """An error of ours on any rank is raised on all, so that none is left waiting."""
+        failure = None
+        try:
+            yield
+        except Error as error:
+            failure = error
+        for rank, error_there in enumerate(self.gather(failure)):
+            if error_there is not None:
+                raise failure if failure is not None and rank == self.rank else error_there
+
+    def box(self, grid: Grid) -> Box:
+        """This rank's slab."""
+        axis = split_axis(grid)
+        cells = grid.cells[axis]
+        if self.size > 1 and cells < GHOSTS * self.size:
+            raise InputError(
+                f"A {grid.label} mesh can feed at most {max(cells // GHOSTS, 1)} ranks, since each needs "
+                f"{GHOSTS} layers of cells, but there are {self.size}. Use fewer ranks or more cells."
+            )
+        box = list(grid.box)
+        box[axis] = range(cells * self.rank // self.size, cells * (self.rank + 1) // self.size)
+        return tuple(box)
+
+
+class MpiTeam(Team):
+    def __init__(self, mpi: Any) -> None:
+        self._mpi, self._world = mpi, mpi.COMM_WORLD.Dup()
+        self.rank, self.size = self._world.rank, self._world.size
+        self._exit = mpi.COMM_WORLD.Dup()
+        machine = self._world.Split_type(mpi.COMM_TYPE_SHARED)
+        self.local_rank, self.local_size = machine.rank, machine.size
+
+    def gather(self, value: Any) -> list[Any]:
+        return self._world.allgather(value)
+
+    def least(self, value: float) -> float:
+        return -self.largest(-value)
+
+    def largest(self, value: float) -> float:
+        buffer = np.array([value], np.float64)
+        self._world.Allreduce(self._mpi.IN_PLACE, buffer, self._mpi.MAX)
+        return float(buffer[0])
+
+    def stream(self, value: Any) -> Iterator[Any]:
+        from mpi4py.util.pkl5 import Intracomm  # plain send stops at 2 GB
+
+        world = Intracomm(self._world)
+        if not self.leads:
+            world.ssend(value, 0)
+            return
+        yield value
+        for rank in range(1, self.size):
+            yield world.recv(source=rank)
+
+    def swap_edges(self, edges: list[Array], periodic: bool) -> list[Array | None]:
+        nobody = self._mpi.PROC_NULL
+        beside = [r % self.size if periodic or 0 <= r < self.size else nobody for r in (self.rank - 1, self.rank + 1)]
+        theirs = [np.empty(edge.shape, edge.dtype) for edge in edges]
+        for side in (0, 1):
+            ours = np.ascontiguousarray(edges[side])
+            self._world.Sendrecv(ours, beside[side], side + 1, theirs[1 - side], beside[1 - side], side + 1)
+        return [None if rank == nobody else edge for rank, edge in zip(beside, theirs, strict=True)]
+
+    def all_leaving(self) -> bool:
+        barrier, deadline = self._exit.Ibarrier(), time.monotonic() + _LEAVING_SECONDS
+        while not (met := barrier.Test()) and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return met
+
+    def abort(self, status: int) -> None:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        self._mpi.COMM_WORLD.Abort(status)
+
+
+ALONE = Team()
+
+
+def split_axis(grid: Grid) -> int:
+    """Slabs are cut across the longest axis, which makes the least edge."""
+    return grid.cells.index(max(grid.cells))
+
+
+def launched_as() -> tuple[int, int]:
+    """(size, rank) by the launcher's word, without importing MPI."""
+    for size, rank in _LAUNCHERS:
+        if os.environ.get(size, "").isdigit():
+            return int(os.environ[size]), int(os.environ.get(rank, 0))
+    return 1, 0
+
+
+@functools.cache
+def world() -> Team:
+    size, _ = launched_as()
+    if size == 1:
+        return ALONE
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError):
+        raise InputError(
+            f"This was started as {size} MPI ranks, but mpi4py or its MPI library is missing. "
+            'Install the extra with `pip install ".[mpi]"` in the clone, or run without the launcher.'
+        ) from None
+    if MPI.COMM_WORLD.size != size:
+        raise InputError(
+            f"The launcher started {size} ranks, but mpi4py sees {MPI.COMM_WORLD.size}. "
+            "Use the mpiexec that belongs to the MPI library that mpi4py loads."
+        )
+    team = MpiTeam(MPI)
+    report = sys.excepthook
+
+    def end_all(*failure: Any) -> None:
+        report(*failure)
+        team.abort(1)
+
+    sys.excepthook = end_all  # or the other ranks would wait for this one for ever
+    return team

@@ -1,0 +1,1 @@
+"""What is to be solved: scenes, meshes, boundaries and states."""

@@ -1,0 +1,92 @@
+"""What lies beyond each side of the domain."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..base.checks import choice, number
+from ..base.errors import InputError
+from .grid import AXES
+
+WORDS = ("periodic", "wall", "free")
+
+
+@dataclass(frozen=True, init=False)
+class Fixed:
+    """Gas held at one state: `Fixed(rho, u, v, p)`, or `Fixed(rho, u, p)` in 1-D."""
+
+    values: tuple[float, ...]
+
+    def __init__(self, *values: float) -> None:
+        if len(values) not in (3, 4):
+            raise InputError(f"Fixed takes (rho, u, p) or (rho, u, v, p), not {len(values)} values.")
+        density = number("A Fixed boundary's density", values[0], above=0)
+        velocity = [number("A Fixed boundary's velocity", value) for value in values[1:-1]]
+        pressure = number("A Fixed boundary's pressure", values[-1], above=0)
+        object.__setattr__(self, "values", (density, *velocity, pressure))
+
+
+@dataclass(frozen=True)
+class Prescribed:
+    """Gas set by `state(x, y, t) -> (rho, u, v, p)` at ghost-cell centres; `state(x, t)` in 1-D.
+
+    With `where(x, y, t) -> bool`, only those cells are set, and the rest of the side is `elsewhere`.
+    """
+
+    state: Callable[..., Any]
+    where: Callable[..., Any] | None = None
+    elsewhere: str = "wall"
+
+    def __post_init__(self) -> None:
+        if not callable(self.state) or not (self.where is None or callable(self.where)):
+            raise InputError("Prescribed takes functions of position and time. For one state, use Fixed.")
+        object.__setattr__(self, "elsewhere", choice("boundary", self.elsewhere, ("wall", "free")))
+
+
+Boundary = str | Fixed | Prescribed
+Boundaries = tuple[tuple[Boundary, Boundary], ...]
+
+
+def any_prescribed(boundaries: Boundaries) -> bool:
+    return any(isinstance(side, Prescribed) for sides in boundaries for side in sides)
+
+
+def describe_boundary(boundary: Boundary) -> str:
+    if isinstance(boundary, Fixed):
+        return f"Fixed{boundary.values}"
+    return boundary if isinstance(boundary, str) else "Prescribed"
+
+
+def check_boundaries(given: Any, dimensions: int) -> Boundaries:
+    """A (low, high) pair per axis. One boundary stands for every side, or for both sides of its axis."""
+    if isinstance(given, Boundary):
+        given = [given] * dimensions
+    elif dimensions == 1 and _is_pair(given):
+        given = [given]
+    if not isinstance(given, list | tuple) or len(given) != dimensions:
+        raise InputError(
+            f"boundaries must be one word, or a (low, high) pair for each of {dimensions} axes, not {given!r}."
+        )
+    return tuple(_check_axis(sides, AXES[axis], dimensions) for axis, sides in enumerate(given))
+
+
+def _is_pair(given: Any) -> bool:
+    return isinstance(given, list | tuple) and len(given) == 2 and all(isinstance(s, Boundary) for s in given)
+
+
+def _check_axis(sides: Any, axis: str, dimensions: int) -> tuple[Boundary, Boundary]:
+    if isinstance(sides, Boundary):
+        sides = (sides, sides)
+    if not _is_pair(sides):
+        raise InputError(
+            f"The boundaries along {axis} must be a (low, high) pair of 'periodic', 'wall', 'free', "
+            f"Fixed(...) or Prescribed(...), not {sides!r}."
+        )
+    low, high = (choice("boundary", side, WORDS) if isinstance(side, str) else side for side in sides)
+    if (low == "periodic") != (high == "periodic"):
+        raise InputError(f"Only one side along {axis} is periodic. Make both sides periodic, or neither.")
+    for side in (low, high):
+        if isinstance(side, Fixed) and len(side.values) != dimensions + 2:
+            wanted = "rho, u, p" if dimensions == 1 else "rho, u, v, p"
+            raise InputError(f"A {dimensions}-D scene needs Fixed({wanted}), not {len(side.values)} values.")
+    return low, high

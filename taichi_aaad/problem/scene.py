@@ -1,0 +1,121 @@
+"""A scene: one flow problem, with the constants and the view that suit it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from ..base.checks import folded, number
+from ..base.errors import InputError
+from .boundaries import check_boundaries
+from .grid import Cells, Domain, Grid, check_cells, check_domain
+
+ORDERS = (2, 5)
+AUTO = "auto"
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """How a scene is best shown. Options given to the window, a movie or a plot override it."""
+
+    field: str = "density"
+    range: tuple[float, float] | None = None  # of `field`; found from the flow if None
+    cmap: str | None = None  # of `field`
+    times: tuple[float, ...] = ()  # the moments worth a still
+    zoom: tuple[float, float] | None = None  # 1-D: the stretch of x worth a close look
+    flip_y: bool = False  # draw y downward, for scenes whose gravity points along +y
+    live_cells: Cells | None = None  # a mesh coarse enough for the live window
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A flow problem.
+
+    `initial(x, y)` takes arrays of cell centres and returns (rho, u, v, p); scalars broadcast.
+    `exact(x, y, t)` does the same for the exact solution. In 1-D, y and v are left out.
+    `antidiffusion` (the paper's C, or by default "auto") and `paper_cells` take one value,
+    or one per order: {2: ..., 5: ...}.
+    """
+
+    name: str
+    domain: Domain
+    cells: tuple[int, ...]
+    end_time: float
+    initial: Callable[..., Any]
+    _: KW_ONLY
+    gamma: float = 1.4
+    boundaries: Any = "free"
+    gravity: Any = None
+    antidiffusion: Any = None
+    paper_cells: Any = None
+    exact: Callable[..., Any] | None = None
+    smooth: bool = False  # errors then compare point values with `exact`, not cell averages
+    view: View = View()
+    title: str = ""  # for pictures; the name if empty
+    description: str = ""
+    parameters: Mapping[str, Any] = field(default_factory=dict)  # the values its file was read with
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip():
+            raise InputError(f"A scene's name must be text, not {self.name!r}.")
+        if not callable(self.initial):
+            raise InputError("initial must be a function of the cell centres, as lambda x, y: (1, 0, 0, 1).")
+        if not (self.exact is None or callable(self.exact)):
+            raise InputError("exact must be a function of position and time, or None.")
+        if not isinstance(self.view, View):
+            raise InputError(f"view must be an aaad.View, not {self.view!r}.")
+        domain = check_domain(self.domain)
+        checked = {
+            "domain": domain,
+            "cells": check_cells(self.cells, domain),
+            "end_time": number("end_time", self.end_time, above=0),
+            "gamma": number("gamma", self.gamma, above=1),
+            "boundaries": check_boundaries(self.boundaries, len(domain)),
+            "gravity": _check_gravity(self.gravity, len(domain)),
+            "antidiffusion": _per_order("antidiffusion", self.antidiffusion, check_antidiffusion),
+            "paper_cells": _per_order("paper_cells", self.paper_cells, lambda n: check_cells(n, domain)),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.domain)
+
+    @property
+    def periodic(self) -> tuple[bool, ...]:
+        return tuple(low == "periodic" for low, _ in self.boundaries)
+
+    def grid(self, cells: Cells | None = None) -> Grid:
+        return Grid(self.domain, self.cells if cells is None else check_cells(cells, self.domain))
+
+    def paper_mesh(self, order: int) -> tuple[int, ...]:
+        if order not in self.paper_cells:
+            raise InputError(f"{self.name} is not one of the paper's examples. Choose its mesh with --cells.")
+        return self.paper_cells[order]
+
+
+def check_antidiffusion(given: Any) -> float | str:
+    if isinstance(given, str):
+        if folded(given) != AUTO:
+            raise InputError(f"antidiffusion must be a number, such as 0.05, or {AUTO!r}, not {given!r}.")
+        return AUTO
+    return number("antidiffusion", given, at_least=0)
+
+
+def _per_order(what: str, given: Any, check: Callable[[Any], Any]) -> dict[int, Any]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        given = dict.fromkeys(ORDERS, given)
+    if not set(given) <= set(ORDERS):
+        raise InputError(f"{what} is keyed by order, 2 or 5, as {{2: ..., 5: ...}}, not {given!r}.")
+    return {order: check(value) for order, value in given.items()}
+
+
+def _check_gravity(given: Any, dimensions: int) -> tuple[float, ...]:
+    if given is None:
+        return (0.0,) * dimensions
+    parts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if len(parts) != dimensions:
+        raise InputError(f"gravity needs one component for each of {dimensions} axes, not {given!r}.")
+    return tuple(number("gravity", part) for part in parts)

@@ -1,0 +1,200 @@
+"""A scene being solved: its time and its stepping."""
+
+import dataclasses
+import math
+import signal
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from ..base import checks
+from ..base.errors import InputError
+from ..kernels.block import Block, reals_needed
+from ..machine import resources, runtime
+from ..machine.backends import choose_device
+from ..machine.interrupts import holding_signals
+from ..machine.team import ALONE, split_axis, world
+from ..problem.catalog import SceneLike, load_scene
+from ..problem.grid import Array, Cells, slices
+from ..problem.state import State
+from .initial import check_representable, initial_state
+from .settings import OPTIONS, Settings, check_settings
+from .stepper import Clock, Stepper
+
+_BATCH_SECONDS = 0.1  # how long progress and Ctrl-C may have to wait
+
+
+class Simulation:
+    """`scene` is a Scene, a built-in scene's name or a scene file's path.
+
+    Under an MPI launcher the ranks share the mesh, unless `distributed=False`, and every method
+    and array here must then be asked for by all of them.
+    """
+
+    def __init__(
+        self,
+        scene: SceneLike,
+        scheme: str = "aaad2",
+        backend: str = "cpu",
+        precision: str | None = None,
+        *,
+        cells: Cells | None = None,
+        antidiffusion: float | str | None = None,
+        cfl: float | None = None,
+        dt: float | None = None,
+        safeguards: bool = True,
+        threads: int | None = None,
+        distributed: bool = True,
+        **misspelt: Any,
+    ) -> None:
+        for name in misspelt:
+            checks.keyword(name, OPTIONS)
+        self.team = team = world() if distributed else ALONE
+        with team.together():
+            self.scene = load_scene(scene)
+            self.grid = self.scene.grid(cells)
+            self._antidiffusion = antidiffusion
+            settings = check_settings(self.scene, scheme, antidiffusion, cfl, dt, safeguards)
+            share = tuple(map(len, team.box(self.grid)))
+        self.threads = resources.default_threads(team) if threads is None else checks.count("threads", threads)
+        with team.together():
+            resources.take_own_gpu(team)
+            running = runtime.current()
+            self.device, self.precision = choose_device(backend, precision, running.device if running else None)
+            reals = reals_needed(share, self.backend == "cpu")
+            resources.check_fits(self.grid, reals, self.precision, self.backend, team)
+        if len(set(team.gather((self.backend, self.precision)))) > 1:
+            raise InputError("The ranks found different back ends. Name one with --backend.")
+        start = self._checked(initial_state(self.scene, self.grid, team))
+        with team.together():
+            self._runtime = runtime.start(self.device)
+            with self._runtime.launching(self.precision):
+                self.block = Block(self._runtime, self.precision, share)
+                self.block.set_workers(self.threads)
+                self._stepper = Stepper(self.scene, self.grid, team, self.block, settings, start)
+        self._batch = 1
+
+    def __repr__(self) -> str:
+        return f"<Simulation {self.scene.name}, {self.scheme}, {self.grid.label} cells, t = {self.time:g}>"
+
+    def run(self, until: float | None = None, progress: Callable[["Simulation"], object] | None = None) -> None:
+        """Lands exactly on `until`, by default the scene's end. `progress(self)` is called as it goes."""
+        self._advance(math.inf, self._check_until(self.scene.end_time if until is None else until), progress)
+
+    def step(self, count: int = 1, until: float | None = None) -> None:
+        """Takes `count` steps, or fewer if it lands on `until` first."""
+        goal = self.steps + checks.count("The number of steps", count, at_least=0)
+        self._advance(goal, math.inf if until is None else self._check_until(until), None)
+
+    def configure(self, *, scheme: str | None = None, antidiffusion: float | str | None = None) -> None:
+        """Changes the scheme or its C from the next step on."""
+        old = self.settings
+        wanted = self._antidiffusion if antidiffusion is None else antidiffusion
+        new = check_settings(self.scene, scheme or self.scheme, wanted, old.cfl, old.dt, old.safeguards)
+        self._antidiffusion = wanted
+        self._stepper.configure(new)
+
+    def reset(self) -> None:
+        """Back to the initial data."""
+        self.restore(self._state(initial_state(self.scene, self.grid, self.team), Clock()))
+
+    def restore(self, state: State) -> None:
+        """Goes on from `state`: one taken earlier, an edited copy of one, or a snapshot."""
+        box, conserved = self._stepper.box, state.conserved
+        with self.team.together():
+            if state.grid != self.grid or conserved.shape != (*map(len, state.box), self.grid.dimensions + 2):
+                raise InputError(f"That state is not on this simulation's {self.grid.label} mesh.")
+            if state.box != box:
+                if state.part is not None:
+                    raise InputError("That state is another rank's share of the mesh.")
+                conserved = conserved[slices(box)]
+        conserved = self._checked(conserved)
+        with self._runtime.launching(self.precision):
+            self._stepper.restore(conserved, Clock(state.time, state.steps, state.repairs))
+
+    @property
+    def settings(self) -> Settings:
+        return self._stepper.settings
+
+    @property
+    def scheme(self) -> str:
+        return self.settings.scheme.name
+
+    @property
+    def backend(self) -> str:
+        return self.device.backend
+
+    @property
+    def time(self) -> float:
+        return self._stepper.clock.time
+
+    @property
+    def steps(self) -> int:
+        return self._stepper.clock.steps
+
+    @property
+    def repairs(self) -> int:
+        """How often a cell's face state was replaced, or its flux limited or added to, by the safeguards."""
+        return self._stepper.clock.repairs
+
+    @property
+    def local_state(self) -> State:
+        """A copy of this rank's share: the whole state, unless under MPI."""
+        with self._runtime.launching(self.precision):
+            return self._state(self.block.read(), self._stepper.clock)
+
+    @property
+    def state(self) -> State:
+        """A copy of the whole state. Under MPI this gathers it on every rank."""
+        local = self.local_state
+        if local.part is None:
+            return local
+        whole = np.concatenate(self.team.gather(local.conserved), axis=split_axis(self.grid))
+        return dataclasses.replace(local, conserved=whole, part=None)
+
+    @property
+    def conserved(self) -> Array:
+        return self.state.conserved
+
+    @property
+    def density(self) -> Array:
+        return self.state.density.copy()
+
+    @property
+    def velocity(self) -> Array:
+        return self.state.velocity
+
+    @property
+    def pressure(self) -> Array:
+        return self.state.pressure
+
+    def _state(self, conserved: Array, clock: Clock) -> State:
+        part = self.team.box(self.grid) if self.team.size > 1 else None
+        scene = self.scene
+        return State(self.grid, scene.gamma, conserved, clock.time, clock.steps, clock.repairs, scene.periodic, part)
+
+    def _checked(self, conserved: Array) -> Array:
+        with np.errstate(over="ignore"):
+            rounded = conserved.astype(np.float32 if self.precision == "f32" else np.float64, copy=False)
+        with self.team.together():
+            check_representable(self._state(rounded, Clock()), self.precision)
+        return rounded
+
+    def _check_until(self, until: float) -> float:
+        until = checks.number("until", until, at_least=0)
+        if until < self.time:
+            raise InputError(f"Cannot run back to t = {until:g} from t = {self.time:g}. Call reset() to start over.")
+        return until
+
+    def _advance(self, last_step: float, until: float, progress: Callable[["Simulation"], object] | None) -> None:
+        while self.steps < last_step and self.time < until:
+            started, before = perf_counter(), self.steps
+            # Between launches the host's clock is behind the device's, so Ctrl-C waits for the batch.
+            with holding_signals(signal.SIGINT), self._runtime.launching(self.precision):
+                self._stepper.advance(int(min(self._batch, last_step - before)), until)
+            rate = (self.steps - before) / (perf_counter() - started)
+            self._batch = max(1, int(rate * _BATCH_SECONDS))
+            if progress is not None:
+                progress(self)

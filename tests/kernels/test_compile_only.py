@@ -1,0 +1,64 @@
+"""CUDA and Metal are compiled, not run. The CPU's loops are checked to be vector code."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+from support import COMPILERS, require
+
+from taichi_aaad.machine.backends import probe
+
+pytestmark = COMPILERS
+SCRIPTS = Path(__file__).with_name("compile_only")
+
+
+def python(*arguments, cwd, **environment):
+    done = subprocess.run(
+        [sys.executable, *arguments], cwd=cwd, env={**os.environ, **environment}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, (done.stdout + done.stderr)[-3000:]
+
+
+def test_every_kernel_compiles_for_metal(tmp_path):
+    require(shutil.which("spirv-cross") and shutil.which("spirv-val"), "needs spirv-cross and spirv-tools")
+    require(probe("vulkan").available, "needs Vulkan")
+    python(SCRIPTS / "for_metal.py", cwd=tmp_path, TI_OFFLINE_CACHE="0")
+    sources = [path.read_text() for path in tmp_path.glob("*.metal")]
+    assert len(sources) >= 20 and all("kernel void" in source and "double" not in source for source in sources)
+
+
+def test_every_kernel_compiles_for_cuda(tmp_path):
+    ptxas = shutil.which("ptxas", path=Path(sysconfig.get_path("purelib"), "nvidia/cuda_nvcc/bin")) or shutil.which(
+        "ptxas"
+    )
+    require(sys.platform == "linux" and ptxas and shutil.which("cc"), "needs Linux, a C compiler and ptxas")
+    subprocess.run(["cc", "-shared", "-fPIC", SCRIPTS / "libcuda.c", "-o", tmp_path / "libcuda.so"], check=True)
+    python(SCRIPTS / "for_cuda.py", ptxas, cwd=tmp_path, LD_LIBRARY_PATH=str(tmp_path))
+    usage = json.loads((tmp_path / "usage.json").read_text())
+    table = "\n".join(
+        f"{name:40}{row['registers']:4} registers{row['spilled_bytes']:6} bytes spilled" for name, row in usage.items()
+    )
+    if report := os.environ.get("AAAD_CUDA_REPORT"):
+        Path(report).write_text(table + "\n")
+    assert all(row["spilled_bytes"] == 0 for row in usage.values()), table
+
+
+def test_the_cpu_works_on_faces_in_vectors(tmp_path):
+    """It is easily lost: see kernels/cpu_scratch.py."""
+    script = """
+import taichi_aaad as aaad
+from taichi_aaad.machine import runtime
+runtime._OPTIONS.update(offline_cache=False, print_kernel_llvm_ir_optimized=True)
+aaad.Simulation("kh", "aaad5", cells=8).step()
+"""
+    python("-c", script, cwd=tmp_path)
+    code = max((path.read_text() for path in tmp_path.glob("*.ll")), key=len)
+    loops = re.findall(r"^vector\.body\d*:.*?\n\n", code, re.MULTILINE | re.DOTALL)
+    # Primitives, steepness, mean gas, WENO, sides, flux and the check of the result each divide.
+    assert sum(bool(re.search(r"fdiv <\d+ x double>", loop)) for loop in loops) >= 7
+    assert sum(loop.count("fmul <") for loop in loops) > 200

@@ -1,0 +1,68 @@
+"""The safeguard that keeps a pocket of light gas from draining."""
+
+import numpy as np
+import pytest
+from support import FIXED, METHODS, ONE_D, TWO_D, every_method, finished, overheated, pocket, tube
+
+import taichi_aaad as aaad
+from taichi_aaad.analysis.diagnostics import drift
+from taichi_aaad.machine.team import ALONE
+from taichi_aaad.solver.ceiling import hottest_gas
+
+
+def greatest_entropy(sim):
+    return (sim.pressure / sim.density**sim.scene.gamma).max()
+
+
+@TWO_D
+@every_method
+@pytest.mark.parametrize("light", [0.25, 0.1])
+def test_a_light_vortex_keeps_its_core(light, method):
+    sim = aaad.Simulation(pocket(light, swirl=0.5), **method)
+    start, before = greatest_entropy(sim), aaad.totals(sim.state)
+    sim.step(2500, until=sim.scene.end_time)
+    assert sim.time == sim.scene.end_time and greatest_entropy(sim) < 1.7 * start
+    assert max(map(abs, drift(before, aaad.totals(sim.state)).values())) < 1e-14
+
+
+@ONE_D
+@pytest.mark.parametrize("precision", ["f64", "f32"])
+@pytest.mark.parametrize("name", ["aweno5", "aaad5", "auto5"])
+def test_a_pocket_at_rest_drains_only_without_the_safeguards(name, precision):
+    scene, options = pocket(0.1, dimensions=1), {"precision": precision, **METHODS[name]}
+    held = finished(scene, **options)
+    assert held.density.min() > 0.07 and held.pressure == pytest.approx(1, rel=1e-3) and held.repairs > 0
+    assert np.array_equal(held.density, held.density[::-1])
+    printed = aaad.Simulation(scene, safeguards=False, **options)
+    while printed.density.min() > 0.06:
+        assert printed.time < 1000
+        printed.step(10)
+
+
+@TWO_D
+def test_conduction_keeps_the_symmetry_and_spares_new_initial_data():
+    late, fresh = overheated(**FIXED["aaad5"]), overheated(time=0.0, **FIXED["aaad5"])
+    late.run(6)
+    fresh.run(2)
+    assert late.repairs > 0 == fresh.repairs and late.density.min() > 0.15 > 0.06 > fresh.density.min()
+    assert np.array_equal(late.density, np.rot90(late.density))
+
+
+@ONE_D
+@pytest.mark.parametrize("gamma", [1.1, 1.4, 5 / 3, 3])
+def test_no_exact_riemann_solution_passes_the_ceiling(gamma):
+    random = np.random.default_rng(0)
+    for _ in range(100):
+        left, right = ((10 ** random.uniform(-2, 2), random.normal(0, 3), 10 ** random.uniform(-2, 2)) for _ in "lr")
+        scene = tube(left, right, 1, gamma=gamma, cells=2)
+        density, pressure = hottest_gas(scene, aaad.Simulation(scene).conserved, ALONE)
+        rho, _, p = scene.exact(0.5 + scene.exact.contact_speed + np.array([-1e-9, 1e-9]), 1)
+        assert (p * density**gamma <= pressure * rho**gamma).all()
+
+
+@ONE_D
+@pytest.mark.parametrize("inflow", [aaad.Fixed(0.05, 1, 1), aaad.Prescribed(lambda x, t: (0.05 if t else 1, 1, 1))])
+def test_hot_gas_from_a_boundary_is_no_pocket(inflow):
+    scene = aaad.Scene("jet", ((0, 1),), (100,), 0.5, lambda x: (1, 1, 1), boundaries=(inflow, "free"))
+    guarded, printed = (finished(scene, scheme="aweno5", safeguards=on) for on in (True, False))
+    assert guarded.density.min() < 0.06 and np.array_equal(guarded.conserved, printed.conserved)
