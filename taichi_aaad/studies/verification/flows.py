@@ -12,6 +12,7 @@ from ...render.picture import Moment
 from ...solver.schemes import SCHEMES
 from .report import Section
 from .runs import Runs
+from .symmetry import judge_symmetry
 from .tubes import PAIRS
 
 # Cells along x, where the paper's take too long.
@@ -64,8 +65,7 @@ def flow(section: Section, runs: Runs, paper: bool) -> None:
     if scene.name in ("riemann-6", "riemann-12"):
         rivals.append(("aaad2", "aweno5"))
     if scene.name == "implosion":
-        symmetric = all(np.allclose(state.density, state.density.T, rtol=1e-6) for state in last.values())
-        section.claim("Every scheme keeps the flow symmetric about the diagonal", "to 1e-6 asked", symmetric)
+        judge_symmetry(section, runs, last)
         reaches = {s: jet_reach(state) for s, state in last.items()}
         if max(reaches.values()) > _CORNER_POOL:
             what, claim, scores = "the jet's reach", "carries the jet farther", reaches

@@ -37,7 +37,9 @@ def verify(
 ) -> list[Section]:
     """Writes the report, and keeps the runs in a folder beside it. `options` go to each Simulation."""
     names, path = find_examples(examples), check_writable(out, (".html", ".htm"))
-    device, precision = choose_device(options.get("backend", "cpu"), options.get("precision"))
+    backend = checks.folded(options.get("backend", "cpu"))
+    # The claims are about f64, so `auto` passes over a device without it.
+    device, precision = choose_device(backend, options.get("precision") or ("f64" if backend == "auto" else None))
     if precision == "f32" and {"smooth-wave", "vortex"} & set(names):
         raise InputError(
             "Examples 1 and 7 measure errors far below f32's round-off. Use --precision f64, or leave them out."
