@@ -1,6 +1,5 @@
 """Where the states in a movie or a still come from: simulations as they run, or snapshots."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,25 +9,22 @@ import numpy as np
 from ..analysis.diagnostics import exact_curve
 from ..analysis.fields import field_values
 from ..base import checks
-from ..base.errors import Error, InputError
-from ..machine.team import ALONE, Team, split_axis, world
+from ..base.errors import InputError
+from ..machine.team import ALONE, Team, world
 from ..problem.boundaries import describe_boundary
-from ..problem.catalog import load_scene
 from ..problem.grid import Array, Grid
 from ..problem.scene import View
 from ..problem.state import State, to_conserved
-from ..solver.schemes import find_schemes
 from ..solver.simulation import Simulation
-from ..storage.snapshots import Snapshot, is_stored, read_header, read_snapshot, series, snapshot_paths
+from ..storage.snapshots import Snapshot, read_header, read_snapshot, series, snapshot_paths
 from .compose import find_limits
+from .gathering import gathered
 from .look import Range
 from .picture import Moment, Subject
+from .scouting import SAMPLES, refinement_of, scouted
 
 Tick = Callable[[float], object]  # is told the time reached
 
-_SAMPLES = 12  # moments that a colour range is judged by
-_SCOUT_CELLS = {1: 800, 2: 80 * 80}
-_MOST_CELLS = 4096  # along an axis of a picture; finer meshes are averaged down, each rank its own share
 _EXACT_FIELDS = ("density", "pressure", "speed", "velocity", "mach")
 
 
@@ -51,7 +47,7 @@ class Footage:
 
     def moment(self, states: Sequence[State], field: str) -> Moment:
         """Under MPI, only the leader's holds values."""
-        values = [_gathered(field_values(state, field, self.team), state, self.team) for state in states]
+        values = [gathered(field_values(state, field, self.team), state, self.team) for state in states]
         curve = self.exact(states[0]) if field in _EXACT_FIELDS else None
         exact = None
         if curve is not None:
@@ -91,30 +87,11 @@ class LiveFootage(Footage):
 
     def limits(self, field: str, tick: Tick) -> Range:
         """Scouted by a quick run on a coarse mesh."""
-        sim, dimensions = self.sims[-1], self.subject.grid.dimensions
-        refinement = max((sim.grid.size / _SCOUT_CELLS[dimensions]) ** (1 / dimensions), 1)
-
-        def scouted() -> Iterator[Moment]:
-            try:
-                scout = Simulation(
-                    sim.scene,
-                    sim.scheme,
-                    sim.backend,
-                    sim.precision,
-                    cells=[math.ceil(n / refinement) for n in sim.grid.cells],
-                    antidiffusion=sim.settings.antidiffusion,
-                    threads=sim.threads,
-                    distributed=False,
-                )
-                for time in np.linspace(self.start, self.subject.end_time, _SAMPLES * (3 - dimensions) ** 2):
-                    scout.run(time, lambda _: tick(self.start))
-                    yield Moment(time, [field_values(scout.state, field)])
-            except Error:
-                return  # what it saw will do; if the real run fails too, that says why
-
         # Every rank scouts alike, which keeps their calls to `tick` in step.
-        moments = list(scouted()) or [self.moment(self.states(self.start, tick), field)]
-        return self._limits_of(iter(moments), field, refinement)
+        states = scouted(self.sims[-1], self.start, self.subject.end_time, lambda: tick(self.start))
+        moments = [Moment(state.time, [field_values(state, field)]) for state in states]
+        moments = moments or [self.moment(self.states(self.start, tick), field)]
+        return self._limits_of(iter(moments), field, refinement_of(self.sims[-1]))
 
 
 class StoredFootage(Footage):
@@ -154,30 +131,8 @@ class StoredFootage(Footage):
         return state.exact if isinstance(state, Snapshot) else None
 
     def limits(self, field: str, tick: Tick) -> Range:
-        times = np.linspace(self.start, self.subject.end_time, min(_SAMPLES, len(self.stored_times)))
+        times = np.linspace(self.start, self.subject.end_time, min(SAMPLES, len(self.stored_times)))
         return self._limits_of((self.moment(self.states(t, lambda _: tick(self.start)), field) for t in times), field)
-
-
-def open_footage(source: Any, until: float | None, compare: Any, options: dict[str, Any]) -> Footage:
-    """`source` is a scene, a simulation or a list of them, a state, a snapshot's path or a run's folder."""
-    sims = [source] if isinstance(source, Simulation) else source if isinstance(source, list | tuple) else None
-    if (sims is not None or is_stored(source)) and (given := [*options, *["compare"] * bool(compare)]):
-        what = f"the run stored in {source}" if isinstance(source, str | Path) else "what has already been set up"
-        raise InputError(f"{', '.join(given)} cannot change {what}. Leave that out, or give a scene instead.")
-    if is_stored(source):
-        return StoredFootage(source if isinstance(source, State) else Path(source).expanduser(), until)
-    if sims is not None and not (sims and all(isinstance(sim, Simulation) for sim in sims)):
-        raise InputError("A list to be shown side by side must hold simulations.")
-    return LiveFootage(sims or simulations_of(source, compare, options), until)
-
-
-def simulations_of(scene: Any, compare: Any, options: dict[str, Any]) -> list[Simulation]:
-    scene = load_scene(scene)
-    if not compare:
-        return [Simulation(scene, **options)]
-    if "scheme" in options:
-        raise InputError("--compare names the schemes. Leave out --scheme.")
-    return [Simulation(scene, scheme.name, **options) for scheme in find_schemes(compare)]
 
 
 def _label(scheme: str, antidiffusion: Any) -> str:
@@ -186,20 +141,10 @@ def _label(scheme: str, antidiffusion: Any) -> str:
     return f"{scheme}, C = {antidiffusion if isinstance(antidiffusion, str) else format(antidiffusion, '.3g')}"
 
 
-def _gathered(values: Array, state: State, team: Team) -> Array | None:
-    """The whole field on the leader, averaged in blocks if it is finer than any screen."""
-    counts: list[Array] = []
-    for axis, (span, cells) in enumerate(zip(state.box, state.grid.cells, strict=True)):
-        bins = np.arange(cells) * min(cells, _MOST_CELLS) // cells
-        counts.append(np.bincount(bins))
-        if cells > _MOST_CELLS:
-            starts = np.flatnonzero(np.diff(bins[span.start : span.stop], prepend=-1))
-            values = np.add.reduceat(values, starts, axis=axis)
-    if team.size == 1 and values.shape == state.grid.cells:
-        return values
-    axis = split_axis(state.grid)
-    first = state.box[axis].start * len(counts[axis]) // state.grid.cells[axis]
-    whole = np.zeros([len(count) for count in counts] if team.leads else [], values.dtype)
-    for start, piece in team.stream((first, values)):
-        whole[(slice(None),) * axis + (slice(start, start + piece.shape[axis]),)] += piece
-    return whole / math.prod(np.ix_(*counts)) if team.leads else None
+def __getattr__(name: str) -> Any:
+    """Released names that now live in a module that imports this one."""
+    if name not in ("open_footage", "simulations_of"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import sources
+
+    return getattr(sources, name)

@@ -13,9 +13,10 @@ from ..base.outputs import PathLike
 from ..machine.interrupts import holding_signals
 from .compose import FULL_HD, make_picture
 from .encoders import Encoder, open_encoder
-from .footage import Footage, open_footage
-from .look import check_look, split_options
+from .footage import Footage
+from .look import Look, check_look, split_options
 from .media import Media
+from .sources import open_footage
 
 DEFAULT_SECONDS, DEFAULT_FPS = 8.0, 30.0
 _GIF_SIZE, _GIF_FPS = (960, 540), 25.0  # a GIF counts time in hundredths of a second
@@ -40,8 +41,19 @@ def movie(
     """
     look_options, run_options = split_options(options)
     footage = open_footage(source, until, compare, run_options)
+    look = check_look(footage.subject.view, footage.subject.grid.dimensions, **look_options)
+    return film(footage, look, out, seconds, fps, progress)
+
+
+def film(
+    footage: Footage,
+    look: Look,
+    out: PathLike,
+    seconds: float | None = None,
+    fps: float | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> Media:
     subject, team, kind = footage.subject, footage.team, Path(out).suffix.lower()
-    look = check_look(subject.view, subject.grid.dimensions, **look_options)
     times, fps = _frame_times(footage, seconds, fps, kind)
 
     with contextlib.ExitStack() as stack:

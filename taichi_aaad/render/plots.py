@@ -6,9 +6,9 @@ from typing import Any
 from ..base.outputs import STILLS, PathLike, check_writable, write_bytes
 from ..solver.simulation import Simulation
 from .compose import find_limits, make_picture
-from .footage import open_footage
 from .look import check_look, split_options
 from .media import Media
+from .sources import open_footage
 
 
 def plot(

@@ -12,8 +12,9 @@ from ..machine.interrupts import holding_signals
 from ..machine.team import ALONE, launched_as
 from ..problem.catalog import load_scene
 from ..problem.scene import AUTO
-from ..render.footage import LiveFootage, open_footage
+from ..render.footage import LiveFootage
 from ..render.look import check_look, split_options
+from ..render.sources import open_footage
 from ..solver.schemes import SCHEMES
 from ..solver.simulation import Simulation
 from .captures import Captures

@@ -10,7 +10,7 @@ from support import TWO_D, finished
 
 import taichi_aaad as aaad
 from taichi_aaad.problem.state import to_conserved
-from taichi_aaad.render import footage
+from taichi_aaad.render import footage, gathering
 from taichi_aaad.render.compose import find_limits
 from taichi_aaad.render.layout import slide_layout
 
@@ -153,7 +153,7 @@ def test_the_classifier_tells_the_contact_from_the_shock():
 
 
 def test_a_mesh_finer_than_any_screen_is_averaged(monkeypatch):
-    monkeypatch.setattr(footage, "_MOST_CELLS", 10)
+    monkeypatch.setattr(gathering, "_MOST_CELLS", 10)
     sim = aaad.Simulation(still_gas(lambda x, y: 1 + x + y**2))
     shown = footage.LiveFootage([sim], None).moment([sim.state], "density").values[0]
     assert shown == pytest.approx(sim.density.reshape(10, 4, 10, 2).mean(axis=(1, 3)))

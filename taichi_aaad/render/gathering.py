@@ -1,0 +1,30 @@
+"""Bringing the ranks' shares of a field together."""
+
+import math
+
+import numpy as np
+
+from ..machine.team import Team, split_axis
+from ..problem.grid import Array
+from ..problem.state import State
+
+_MOST_CELLS = 4096  # along an axis of a picture; finer meshes are averaged down, each rank its own share
+
+
+def gathered(values: Array, state: State, team: Team) -> Array | None:
+    """The whole field on the leader, averaged in blocks if it is finer than any screen."""
+    counts: list[Array] = []
+    for axis, (span, cells) in enumerate(zip(state.box, state.grid.cells, strict=True)):
+        bins = np.arange(cells) * min(cells, _MOST_CELLS) // cells
+        counts.append(np.bincount(bins))
+        if cells > _MOST_CELLS:
+            starts = np.flatnonzero(np.diff(bins[span.start : span.stop], prepend=-1))
+            values = np.add.reduceat(values, starts, axis=axis)
+    if team.size == 1 and values.shape == state.grid.cells:
+        return values
+    axis = split_axis(state.grid)
+    first = state.box[axis].start * len(counts[axis]) // state.grid.cells[axis]
+    whole = np.zeros([len(count) for count in counts] if team.leads else [], values.dtype)
+    for start, piece in team.stream((first, values)):
+        whole[(slice(None),) * axis + (slice(start, start + piece.shape[axis]),)] += piece
+    return whole / math.prod(np.ix_(*counts)) if team.leads else None
