@@ -9,12 +9,14 @@ import pytest
 from support import require
 
 from taichi_aaad.cli import main
+from taichi_aaad.machine import resources
 
 
 @pytest.fixture
 def cli(monkeypatch, capfd, tmp_path):
     """Runs the command in this process, in an empty folder, so that it finds its kernels compiled."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(resources, "limit_pool", lambda _: None)  # later tests share this process's threads
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["aaad", *map(str, arguments)])

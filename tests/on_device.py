@@ -8,14 +8,13 @@ from support import FIXED, METHODS, finished, overheated
 import taichi_aaad as aaad
 
 
-def results(backend, precision, share, names):
-    """`share` is how much of each case's time to run."""
+def results(backend, precision, names):
     found, device = {}, {"backend": backend, "precision": precision}
     for name in names:
         method = {**METHODS[name], **device}
         paper = {"scheme": name, **device} if name in FIXED else method
-        found[f"lax {name}"] = finished("lax", 1.3 * share, **paper).density
-        found[f"riemann-6 {name}"] = finished("riemann-6", 0.2 * share, cells=64, **paper).density
+        found[f"lax {name}"] = finished("lax", **paper).density
+        found[f"riemann-6 {name}"] = finished("riemann-6", 0.2, cells=64, **paper).density
     if "aaad2" in names:
         # Gravity, each kind of boundary, repairs and the limiter, on the kernels above.
         def apart(x, y):
@@ -32,4 +31,4 @@ def results(backend, precision, share, names):
 
 
 if __name__ == "__main__":
-    np.savez(sys.argv[1], **results(sys.argv[2], sys.argv[3], float(sys.argv[4]), sys.argv[5:]))
+    np.savez(sys.argv[1], **results(sys.argv[2], sys.argv[3], sys.argv[4:]))

@@ -3,7 +3,7 @@
 import sys
 
 import numpy as np
-from support import FIXED, overheated, random_scene
+from support import FIXED, METHODS, overheated, random_scene
 
 import taichi_aaad as aaad
 
@@ -13,16 +13,16 @@ def cases():
         lambda x, y, t: (1 + x + t, 0.1, y, 1), where=lambda x, y, t: x + y < 0.7, elsewhere="free"
     )
     fixed = aaad.Fixed(1, 0.3, -0.2, 1)
-    for method in FIXED.values():
+    for method in METHODS.values():
         yield random_scene(1, (19, 6), "periodic", gravity=(0.5, 1)), method
         yield random_scene(2, (17, 11), (("wall", fixed), (inflow, "wall"))), method
         yield random_scene(3, (5, 23), (("free", "wall"), (fixed, "free"))), method
     shared = np.random.default_rng(4)
     yield (
         aaad.Scene("drawn", ((0, 1), (0, 1)), (18, 5), 1, lambda x, y: (1 + shared.random(x.shape), 0, 0, 1)),
-        FIXED["aaad2"],
+        METHODS["auto2"],
     )
-    yield aaad.load_scene("rayleigh-taylor-multimode", seed=7), {"cells": 30, **FIXED["aaad2"]}
+    yield aaad.load_scene("rayleigh-taylor-multimode", seed=7), {"cells": 30}
     apart = aaad.Scene("apart", ((-1, 1), (-1, 1)), (21, 8), 1, lambda x, y: (1, 6 * np.sign(x), 3 * np.sign(y), 0.01))
     yield apart, FIXED["aaad2"]
     yield "blast", {"cells": 41}
@@ -32,7 +32,7 @@ def results():
     found = {}
     sims = (aaad.Simulation(scene, **options) for scene, options in cases())
     for k, sim in enumerate([*sims, overheated(**FIXED["aaad2"])]):
-        sim.step(8)
+        sim.step(12)
         sim.run(1.2 * sim.time)
         found[f"state {k}"], found[f"clock {k}"] = sim.conserved, np.array([sim.time, sim.steps, sim.repairs])
     return found

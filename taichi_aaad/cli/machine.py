@@ -17,24 +17,39 @@ _LATE_TIMES = (
 
 
 @click.command()
+@click.option(
+    "--report",
+    metavar="FILE",
+    help="Also cross-check and time each one, into FILE: Markdown, or x.json. It takes minutes; nothing is uploaded.",
+)
 @options.json_output
-def backends(as_json: bool) -> None:
+def backends(as_json: bool, report: str | None = None) -> None:
     """List the back ends, with their devices and precisions or why they are unavailable."""
+    from ..base.outputs import check_writable, write_bytes
     from ..machine.backends import list_backends
 
+    path = None if report is None else check_writable(report, None)
+    if path is not None:
+        options.refuse_launcher("backends --report")
     devices = list_backends()
     if as_json:
         keys = ("backend", "available", "precisions", "software", "reason")
         say_json([{**{key: getattr(device, key) for key in keys}, "device": device.name} for device in devices])
-        return
-    say_table(
-        [
-            (d.backend, ", ".join(d.precisions), d.name + _SOFTWARE * d.software)
-            if d.available
-            else (d.backend, "unavailable", d.reason)
-            for d in devices
-        ]
-    )
+    else:
+        say_table(
+            [
+                (d.backend, ", ".join(d.precisions), d.name + _SOFTWARE * d.software)
+                if d.available
+                else (d.backend, "unavailable", d.reason)
+                for d in devices
+            ]
+        )
+    if path is not None:
+        from ..studies.machine_report import gather_report, to_text
+
+        with progress_bar("report") as update:
+            found = gather_report(devices, update)
+        click.echo(f"The report is {write_bytes(path, to_text(found, path).encode())}", err=True)
 
 
 @click.command()

@@ -33,6 +33,14 @@ def _positive(_: click.Context, option: click.Parameter, value: float | None) ->
     return None if value is None else number(f"--{option.name}", value, above=0)
 
 
+def _only_these_threads(_: click.Context, __: click.Parameter, value: int | None) -> int | None:
+    if value is not None and value > 0:
+        from ..machine import resources
+
+        resources.limit_pool(value)
+    return value
+
+
 def _constant(_: click.Context, __: click.Parameter, text: str | None) -> float | str | None:
     try:
         return None if text is None else float(text)
@@ -46,7 +54,9 @@ until = click.option(
     "--until", type=float, metavar="T", callback=_positive, help="The time to stop at. Default: the scene's end."
 )
 settings = click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Change a scene's parameter.")
-threads = click.option("--threads", type=int, metavar="N", help="CPU threads. Default: one for each core.")
+threads = click.option(
+    "--threads", type=int, metavar="N", callback=_only_these_threads, help="CPU threads. Default: one for each core."
+)
 antidiffusion = click.option(
     "--antidiffusion", metavar="C|auto", callback=_constant, help="The paper's C, or auto. Default: the scene's."
 )

@@ -73,7 +73,7 @@ def tune(scene: str, out: str | None, as_json: bool, **given: Any) -> None:
 
     with progress_bar(problem.name) as update:
         tuning = tune(problem, update, **{"backend": "auto", **chosen})
-    write_bytes(path, tuning.picture(path.suffix.lower()[1:]))
+    path = write_bytes(path, tuning.picture(path.suffix.lower()[1:]))
     rows = [
         {
             "antidiffusion": c.constant,

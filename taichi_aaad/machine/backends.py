@@ -8,13 +8,15 @@ import platform
 import re
 import subprocess
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 from ..base.checks import choice
 from ..base.errors import BackendError
+from . import limits
 
 BACKENDS = ("cpu", "cuda", "vulkan", "metal", "opengl")
 PRECISIONS = ("f64", "f32")
@@ -30,6 +32,8 @@ class Device:
     name: str = ""
     precisions: tuple[str, ...] = ()
     reason: str = ""  # why it is unavailable
+    memory: int = 0  # bytes of its own; 0 if it uses the machine's, or does not say
+    pools: bool = True  # without CUDA's memory pools, Taichi takes all that it will ever have as it starts
 
     @property
     def available(self) -> bool:
@@ -42,7 +46,7 @@ class Device:
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return limits.cores()
 
 
 def has_display() -> bool:
@@ -71,7 +75,16 @@ def probe(backend: str) -> Device:
     if not precisions:
         return Device(backend, reason=found.get("reason") or failure or "it could not run a kernel")
     logged = re.findall(r'Vulkan Device "([^"]+)" supports', output) if backend == "vulkan" else []
-    return Device(backend, logged[-1] if logged else found.get("device", backend), precisions)
+    name, memory = logged[-1] if logged else found.get("device", backend), int(found.get("memory", 0))
+    if backend == "vulkan":
+        memory = min((d["memory"] for d in vulkan_devices() if d["discrete"] and d["name"] == name), default=0)
+    return Device(backend, name, precisions, memory=memory, pools=found.get("pools") != "0")
+
+
+def vulkan_devices() -> list[dict[str, Any]]:
+    """Each one's name, memory, and whether it is a discrete GPU; none if Vulkan does not answer."""
+    listed = re.search(r"^probe devices: (.*)$", _run_probe("vulkan-devices")[0], re.MULTILINE)
+    return json.loads(listed[1]) if listed else []
 
 
 def _run_probe(backend: str) -> tuple[str, str]:
@@ -97,33 +110,55 @@ def list_backends() -> list[Device]:
 
 def choose_device(backend: str, precision: str | None, known: Device | None = None) -> tuple[Device, str]:
     """The device and precision to run with. `known` is one already in use, which needs no second look."""
+    backend, precision = check_request(backend, precision)
+    if backend == "auto":
+        devices = (look_up(name, known, remembered=True) for name in auto_order(known))
+        device = next(device for device in devices if device.available and suits_auto(device, precision, known))
+    else:
+        device = look_up(backend, known)
+    check_usable(device, precision)
+    return device, precision or device.precisions[0]
+
+
+def check_request(backend: str, precision: str | None) -> tuple[str, str | None]:
     backend = choice("back end", backend, (*BACKENDS, "auto"))
     if precision is not None:
         precision = choice("precision", precision, PRECISIONS)
     if backend == "metal" and precision == "f64":
         raise BackendError("Metal has no f64. Use --precision f32, or --backend cpu for f64.")
-    if known is not None and backend in (known.backend, "auto"):
-        device = known
-    else:
-        device = _best_device(precision) if backend == "auto" else probe(backend)
+    return backend, precision
+
+
+def look_up(backend: str, known: Device | None, remembered: bool = False) -> Device:
+    if known is not None and known.backend == backend:
+        return known
+    if backend == "cpu":
+        return cpu_device()
+    return remembered_probe(backend) if remembered else probe(backend)
+
+
+def check_usable(device: Device, precision: str | None) -> None:
     if not device.available:
         raise BackendError(
-            f"The {backend} back end is unavailable: {device.reason}. `aaad backends` lists those that work."
+            f"The {device.backend} back end is unavailable: {device.reason}. `aaad backends` lists those that work."
         )
     if precision is not None and precision not in device.precisions:
         raise BackendError(
             f"{device.name} has no {precision} under {device.backend}. "
             f"Use --precision {device.precisions[0]}, or --backend cpu."
         )
-    return device, precision or device.precisions[0]
 
 
-def _best_device(precision: str | None) -> Device:
-    for backend in likely_gpus():
-        device = remembered_probe(backend)
-        if device.available and not device.software and precision in (None, *device.precisions):
-            return device
-    return cpu_device()
+def auto_order(known: Device | None) -> list[str]:
+    """The back ends that `auto` tries in turn."""
+    return list(dict.fromkeys([*([known.backend] if known else []), *likely_gpus(), "cpu"]))
+
+
+def suits_auto(device: Device, precision: str | None, known: Device | None) -> bool:
+    """False for what `auto` passes over without a word. A GPU whose driver is broken is worth one."""
+    if not device.available:
+        return device.backend != "vulkan" or "found no" not in device.reason  # many machines have a display chip alone
+    return (device == known or not device.software) and precision in (None, *device.precisions)
 
 
 def likely_gpus() -> list[str]:
@@ -160,4 +195,4 @@ def _memo(backend: str) -> Path:
 
 def _memo_key() -> list[object]:
     drivers = [f"{name}={value}" for name, value in sorted(os.environ.items()) if name.startswith(_DRIVER_VARIABLES)]
-    return [platform.node(), round(psutil.boot_time(), -2), sys.executable, *drivers]
+    return [platform.node(), round(psutil.boot_time(), -2), sys.executable, len(fields(Device)), *drivers]

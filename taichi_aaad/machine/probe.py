@@ -1,9 +1,23 @@
 """Run by `backends` in a process of its own: tries one back end and prints what worked."""
 
 import ctypes
+import json
 import os
+import struct
 import sys
 from typing import Any
+
+_LIBRARIES = {  # on Windows, and elsewhere
+    "cuda": ("nvcuda.dll", "libcuda.so.1"),
+    "opengl": ("opengl32.dll", "libGL.so.1"),
+    "vulkan": ("vulkan-1.dll", "libvulkan.so.1"),
+}
+_CUDA_MEMORY_POOLS_SUPPORTED = 115
+_VULKAN_DISCRETE, _VULKAN_DEVICE_LOCAL = 2, 1
+
+
+def _library(backend: str) -> ctypes.CDLL:
+    return ctypes.CDLL(_LIBRARIES[backend][sys.platform != "win32"])
 
 
 def report(key: str, value: object) -> None:
@@ -12,16 +26,50 @@ def report(key: str, value: object) -> None:
 
 def device_name(backend: str) -> str:
     """Vulkan's name is in Taichi's log instead."""
-    windows = sys.platform == "win32"
     if backend == "cuda":
         name = ctypes.create_string_buffer(256)
-        ctypes.CDLL("nvcuda.dll" if windows else "libcuda.so.1").cuDeviceGetName(name, len(name), 0)
+        _library("cuda").cuDeviceGetName(name, len(name), 0)
         return name.value.decode()
     if backend == "opengl":
-        get_string = ctypes.CDLL("opengl32.dll" if windows else "libGL.so.1").glGetString
+        get_string = _library("opengl").glGetString
         get_string.restype = ctypes.c_char_p
         return (get_string(0x1F01) or b"OpenGL device").decode()  # GL_RENDERER
     return "Apple GPU" if backend == "metal" else "Vulkan device"
+
+
+def report_cuda_memory() -> None:
+    """Once Taichi has made its context."""
+    cuda, free, total, pools = _library("cuda"), ctypes.c_size_t(), ctypes.c_size_t(), ctypes.c_int()
+    if cuda.cuMemGetInfo_v2(ctypes.byref(free), ctypes.byref(total)) == 0:
+        report("memory", total.value)
+    cuda.cuDeviceGetAttribute(ctypes.byref(pools), _CUDA_MEMORY_POOLS_SUPPORTED, 0)  # an old driver leaves it 0
+    report("pools", pools.value)
+
+
+def vulkan_devices() -> list[dict[str, Any]]:
+    """In the order that TI_VISIBLE_DEVICE counts them. The layouts are those of Vulkan 1.0 on 64 bits."""
+    vulkan, instance, count = _library("vulkan"), ctypes.c_void_p(), ctypes.c_uint32(64)
+    request = ctypes.create_string_buffer(struct.pack("i", 1), 64)  # a VkInstanceCreateInfo that asks for nothing
+    handles = (ctypes.c_void_p * count.value)()
+    if vulkan.vkCreateInstance(request, None, ctypes.byref(instance)) < 0:
+        return []
+    if vulkan.vkEnumeratePhysicalDevices(instance, ctypes.byref(count), handles) < 0:
+        return []
+    devices = []
+    for handle in map(ctypes.c_void_p, handles[: count.value]):
+        properties, memory = ctypes.create_string_buffer(4096), ctypes.create_string_buffer(4096)
+        vulkan.vkGetPhysicalDeviceProperties(handle, properties)
+        vulkan.vkGetPhysicalDeviceMemoryProperties(handle, memory)
+        kind, name = struct.unpack_from("I256s", properties, 16)
+        heaps = [struct.unpack_from("QI", memory, 264 + 16 * k) for k in range(*struct.unpack_from("I", memory, 260))]
+        devices.append(
+            {
+                "name": " ".join(name.partition(b"\0")[0].decode(errors="replace").split()),
+                "discrete": kind == _VULKAN_DISCRETE,
+                "memory": max((size for size, flags in heaps if flags & _VULKAN_DEVICE_LOCAL), default=0),
+            }
+        )
+    return devices
 
 
 def try_backend(ti: Any, backend: str) -> None:
@@ -32,6 +80,8 @@ def try_backend(ti: Any, backend: str) -> None:
         return
     try:
         report("device", device_name(backend))
+        if backend == "cuda":
+            report_cuda_memory()
     except OSError:
         report("device", f"{backend} device")
 
@@ -52,6 +102,9 @@ def try_backend(ti: Any, backend: str) -> None:
 
 
 if __name__ == "__main__":
+    if sys.argv[1] == "vulkan-devices":
+        report("devices", json.dumps(vulkan_devices()))
+        sys.exit()
     os.environ.update(TI_SKIP_VERSION_CHECK="ON", ENABLE_TAICHI_HEADER_PRINT="0")
     os.environ.pop("TI_ARCH", None)
     sys.path[:] = [path for path in sys.path if path != os.path.dirname(__file__)]  # our modules hide no others

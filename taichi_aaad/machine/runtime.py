@@ -3,7 +3,9 @@
 import contextlib
 import gc
 import io
+import math
 import os
+import re
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,8 +15,10 @@ import taichi as ti
 from taichi.lang import impl
 from taichi.lang.ast.ast_transformer_utils import ASTTransformerContext
 
-from ..base.errors import BackendError
-from .backends import Device, core_count, cpu_device
+from ..base.errors import BackendError, Error
+from . import kernel_cache, resources
+from .backends import Device, cpu_device
+from .team import ALONE
 
 _OPTIONS = {
     "fast_math": False,  # reordered sums would break symmetry, and NaN must stay visible
@@ -23,6 +27,8 @@ _OPTIONS = {
     "cpu_block_dim_adaptive": False,
 }
 _LOCK = threading.RLock()  # simulations share a control block and scratch
+_NO_MEMORY = re.compile(r"out.of.(\w+.)?memory|failed to allocate|out of cuda pre-allocated", re.IGNORECASE)
+_GB = 2**30
 
 
 @dataclass
@@ -31,6 +37,7 @@ class Runtime:
     workers: int
     taichi: Any
     arenas: list[Any] = field(default_factory=list)
+    reserved: float = math.inf  # bytes, where Taichi took its memory at the start
 
     @property
     def on_cpu(self) -> bool:
@@ -50,6 +57,12 @@ class Runtime:
             ASTTransformerContext.get_pos_info = _short_position
             try:
                 yield
+            except RuntimeError as error:
+                if isinstance(error, Error) or not _NO_MEMORY.search(str(error)):
+                    raise
+                raise BackendError(
+                    f"{self.device.name} ran out of memory. Use fewer cells or f32, or close programs that use it."
+                ) from error
             finally:
                 self.taichi.default_fp, ASTTransformerContext.get_pos_info = before
 
@@ -71,41 +84,57 @@ def any_runtime() -> Runtime:
     return current() or start(cpu_device())
 
 
-def start(device: Device) -> Runtime:
+def start(device: Device, threads: int | None = None, needed: int = 0) -> Runtime:
+    """`threads` sizes the pool, which every launch wakes whole. `needed` is the bytes that a simulation will take."""
     global _current
     with _LOCK:
         running = current()
-        if running is not None and running.device.backend == device.backend:
+        if running is not None and running.device.backend == device.backend and needed <= running.reserved:
             return running
         if running is not None:
             _refuse_if_in_use(running, device)
+        workers, reserved = threads or resources.pool_size(ALONE), math.inf
         if running is None and impl.get_runtime().prog is not None:
             _adopt(device)
         else:
-            _initialise(device)
-        _current = Runtime(device, core_count(), impl.get_runtime())
+            options: dict[str, Any] = {"cpu_max_num_threads": workers}
+            if not device.pools and not {"TI_DEVICE_MEMORY_GB", "TI_DEVICE_MEMORY_FRACTION"} & set(os.environ):
+                # Taichi's own 1 GB, or room for four panels, but not the whole GPU unless it is needed.
+                reserved = max(needed, min(max(_GB, 4 * needed), resources.DEVICE_SHARE * device.memory or _GB))
+                options["device_memory_GB"] = reserved / _GB
+            _initialise(device, options)
+        _current = Runtime(device, workers, impl.get_runtime(), reserved=reserved)
         return _current
 
 
 def _refuse_if_in_use(running: Runtime, wanted: Device) -> None:
     gc.collect()
-    if any(arena.rented for arena in running.arenas):
+    if not any(arena.rented for arena in running.arenas):
+        return
+    if running.device.backend == wanted.backend:
         raise BackendError(
-            f"Taichi runs one back end at a time, and simulations on {running.device.backend} are still alive. "
-            f"Delete them before asking for {wanted.backend}, or use another process."
+            f"Taichi took {running.reserved / _GB:.1f} GB of {wanted.name} as it started, and cannot take more while "
+            "simulations are alive. Delete them, or set TI_DEVICE_MEMORY_GB."
         )
+    raise BackendError(
+        f"Taichi runs one back end at a time, and simulations on {running.device.backend} are still alive. "
+        f"Delete them before asking for {wanted.backend}, or use another process."
+    )
 
 
-def _initialise(device: Device) -> None:
-    overriding = os.environ.pop("TI_ARCH", None)  # it would win over the back end asked for
+def _initialise(device: Device, options: dict[str, Any]) -> None:
+    kernel_cache.unlock(os.environ.get("TI_OFFLINE_CACHE_FILE_PATH") or impl.default_cfg().offline_cache_file_path)
+    # These would win over the back end asked for, or have Taichi warn that they do not.
+    overriding = {name: os.environ.pop(name) for name in ("TI_ARCH", resources.POOL_VARIABLE) if name in os.environ}
     try:
         with contextlib.redirect_stdout(io.StringIO()):
-            ti.init(getattr(ti, device.backend), enable_fallback=False, log_level=ti.ERROR, **_OPTIONS)
+            ti.init(getattr(ti, device.backend), enable_fallback=False, log_level=ti.ERROR, **_OPTIONS, **options)
     except RuntimeError as error:
+        with contextlib.suppress(RuntimeError):
+            ti.reset()  # or what is left would be taken for a runtime of the program's own
         raise BackendError(f"The {device.backend} back end did not start: {error}") from None
     finally:
-        if overriding is not None:
-            os.environ["TI_ARCH"] = overriding
+        os.environ.update(overriding)
 
 
 def _adopt(device: Device) -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import os
 import sys
 import time
 from collections.abc import Iterator
@@ -10,17 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ..base import notices
 from ..base.errors import Error, InputError
 from ..problem.grid import GHOSTS, Array, Box, Grid
+from . import gpus
+from .launcher import SWITCH, launch
 
 _LEAVING_SECONDS = 20
-# Size and rank as MPICH and Intel MPI, Open MPI, MVAPICH and Slurm's srun announce them.
-_LAUNCHERS = (
-    ("PMI_SIZE", "PMI_RANK"),
-    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
-    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
-)
 
 
 class Team:
@@ -148,30 +143,36 @@ def split_axis(grid: Grid) -> int:
 
 
 def launched_as() -> tuple[int, int]:
-    """(size, rank) by the launcher's word, without importing MPI."""
-    for size, rank in _LAUNCHERS:
-        if os.environ.get(size, "").isdigit():
-            return int(os.environ[size]), int(os.environ.get(rank, 0))
-    return 1, 0
+    """(size, rank) by the launcher's word, without importing MPI. If it gives no size, the least that is several."""
+    found = launch()
+    return found.size or max(2, found.rank + 1), found.rank
 
 
 @functools.cache
 def world() -> Team:
-    size, _ = launched_as()
-    if size == 1:
+    found = launch()
+    if found.size == 1:
         return ALONE
+    if found.rank:
+        notices.mute()
+    if found.local_rank is not None:
+        gpus.take_cuda(found.local_rank)  # a CUDA-aware MPI starts the driver, which reads the choice only once
+    ranks, way_round = found.size or "several", f"For a run in each process on its own, set {SWITCH}=0."
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError):
         raise InputError(
-            f"This was started as {size} MPI ranks, but mpi4py or its MPI library is missing. "
-            'Install the extra with `pip install ".[mpi]"` in the clone, or run without the launcher.'
+            f"This was started as {ranks} MPI ranks, but mpi4py or its MPI library is missing. "
+            f'Install the extra with `pip install ".[mpi]"` in the clone. {way_round}'
         ) from None
-    if MPI.COMM_WORLD.size != size:
-        raise InputError(
-            f"The launcher started {size} ranks, but mpi4py sees {MPI.COMM_WORLD.size}. "
-            "Use the mpiexec that belongs to the MPI library that mpi4py loads."
-        )
+    seen = MPI.COMM_WORLD.size
+    if (seen != found.size) if found.size else (seen <= found.rank):
+        cure = "Use the mpiexec that belongs to the MPI library that mpi4py loads"
+        if found.slurm:
+            cure += ", or give srun --mpi=pmix or --mpi=pmi2 (`srun --mpi=list` shows which it has)"
+        raise InputError(f"The launcher started {ranks} ranks, but mpi4py sees {seen}. {cure}. {way_round}")
+    if seen == 1:
+        return ALONE
     team = MpiTeam(MPI)
     report = sys.excepthook
 

@@ -1,6 +1,7 @@
 """A scene being solved: its time and its stepping."""
 
 import dataclasses
+import functools
 import math
 import signal
 from collections.abc import Callable
@@ -11,15 +12,16 @@ import numpy as np
 
 from ..base import checks
 from ..base.errors import InputError
-from ..kernels.block import Block, reals_needed
+from ..kernels.block import Block
 from ..machine import resources, runtime
-from ..machine.backends import choose_device
+from ..machine.backends import Device
 from ..machine.interrupts import holding_signals
 from ..machine.team import ALONE, split_axis, world
 from ..problem.catalog import SceneLike, load_scene
 from ..problem.grid import Array, Cells, slices
 from ..problem.state import State
 from .initial import check_representable, initial_state
+from .placement import place
 from .settings import OPTIONS, Settings, check_settings
 from .stepper import Clock, Stepper
 
@@ -57,23 +59,25 @@ class Simulation:
             self.grid = self.scene.grid(cells)
             self._antidiffusion = antidiffusion
             settings = check_settings(self.scene, scheme, antidiffusion, cfl, dt, safeguards)
-            share = tuple(map(len, team.box(self.grid)))
+            team.box(self.grid)
         self.threads = resources.default_threads(team) if threads is None else checks.count("threads", threads)
-        with team.together():
-            resources.take_own_gpu(team)
-            running = runtime.current()
-            self.device, self.precision = choose_device(backend, precision, running.device if running else None)
-            reals = reals_needed(share, self.backend == "cpu")
-            resources.check_fits(self.grid, reals, self.precision, self.backend, team)
-        if len(set(team.gather((self.backend, self.precision)))) > 1:
-            raise InputError("The ranks found different back ends. Name one with --backend.")
-        start = self._checked(initial_state(self.scene, self.grid, team))
-        with team.together():
-            self._runtime = runtime.start(self.device)
-            with self._runtime.launching(self.precision):
-                self.block = Block(self._runtime, self.precision, share)
-                self.block.set_workers(self.threads)
-                self._stepper = Stepper(self.scene, self.grid, team, self.block, settings, start)
+        pool = resources.pool_size(team, self.threads)
+        initial = functools.cache(lambda: initial_state(self.scene, self.grid, team))  # once the mesh is known to fit
+
+        def settle(device: Device, chosen: str, needed: int) -> None:
+            self.device, self.precision = device, chosen
+            start = self._checked(initial())
+            with team.together():
+                self._runtime = runtime.start(device, pool, needed)
+                with self._runtime.launching(chosen):
+                    block = Block(self._runtime, chosen, tuple(map(len, team.box(self.grid))))
+                    block.set_workers(self.threads)
+                    if not self._runtime.on_cpu:
+                        block.read()  # a copy needs memory too, and the ranks can still give way together
+            with team.together(), self._runtime.launching(chosen):
+                self.block, self._stepper = block, Stepper(self.scene, self.grid, team, block, settings, start)
+
+        place(self.grid, team, backend, precision, settle)
         self._batch = 1
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ from ..base.errors import InputError
 from ..base.outputs import PARTIAL, PathLike, make_folder
 from ..problem.state import State
 from .indexes import HISTORY, INDEX, Indexes
-from .snapshots import NAME, Snapshot, read_header, snapshot_paths, write_snapshot
+from .snapshots import NAME, DamagedError, Snapshot, read_header, snapshot_paths, write_snapshot
 
 
 class RunFolder:
@@ -24,8 +24,12 @@ class RunFolder:
 
     def clear(self) -> None:
         """Removes a run's files, latest first, and leaves any others."""
-        for path in [*reversed(snapshot_paths(self.path, needed=False)), self.path / INDEX, self.path / HISTORY]:
-            path.unlink(missing_ok=True)
+        for path in reversed(snapshot_paths(self.path, needed=False)):
+            with _changing(path):
+                path.unlink(missing_ok=True)
+        for name in (INDEX, HISTORY):
+            with contextlib.suppress(OSError):  # the first snapshot writes them anew, and copes if they are held
+                (self.path / name).unlink()
 
     def add(self, header: Snapshot, pieces: Iterable[State], checkpoint: bool) -> Path:
         """A checkpoint takes no number of its own, so that a resumed run's files match an unbroken run's."""
@@ -41,13 +45,24 @@ class RunFolder:
         """Takes over the files up to `last_good`. Damaged ones after it are set aside, not deleted."""
         for path in snapshot_paths(self.path):
             if path > last_good:
+                with _changing(path):
+                    path.replace(path.with_name(f"{path.name}.damaged"))
                 warnings.warn(f"{path} is damaged; it is kept as {path.name}.damaged.", stacklevel=1)
-                path.replace(path.with_name(f"{path.name}.damaged"))
             else:
-                with contextlib.suppress(InputError):
+                with contextlib.suppress(DamagedError):
                     self.indexes.add(path, read_header(path))
         self._number = int(NAME.findall(last_good.name)[0][0])
         self.indexes.write()
+
+
+@contextlib.contextmanager
+def _changing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot remove {path}: {error.strerror}. Close any program that has it open, and try again."
+        ) from None
 
 
 @contextlib.contextmanager
@@ -60,7 +75,7 @@ def claim(given: PathLike, *, may_hold_run: bool) -> Iterator[RunFolder]:
         )
     with _locked(path):
         for leftover in path.glob(f"{PARTIAL}????????"):
-            if leftover.is_file():
+            with contextlib.suppress(OSError):
                 leftover.unlink()
         yield RunFolder(path)
 
@@ -88,6 +103,6 @@ def _locked(path: Path) -> Iterator[None]:
 def stored_settings(folder: PathLike) -> Mapping[str, Any]:
     """Those of the run in `folder`; empty if there is none."""
     for path in reversed(snapshot_paths(Path(folder).expanduser(), needed=False)):
-        with contextlib.suppress(InputError):
+        with contextlib.suppress(DamagedError):
             return read_header(path).settings
     return {}

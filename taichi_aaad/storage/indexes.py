@@ -1,5 +1,6 @@
 """The XDMF index and the history of a run. Both are rebuilt from its snapshots, so neither can fall out of step."""
 
+import contextlib
 import csv
 import io
 from pathlib import Path
@@ -26,13 +27,21 @@ class Indexes:
         writer = csv.DictWriter(table, rows[0], lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
-        write_bytes(self.folder / HISTORY, table.getvalue().encode())
+        self._put(HISTORY, table.getvalue())
         index = (
             '<?xml version="1.0" encoding="utf-8"?>\n<Xdmf Version="2.0"><Domain>\n'
             f'<Grid Name="run" GridType="Collection" CollectionType="Temporal">\n{"".join(grids)}'
             "</Grid>\n</Domain></Xdmf>\n"
         )
-        write_bytes(self.folder / INDEX, index.encode())
+        self._put(INDEX, index)
+
+    def _put(self, name: str, text: str) -> None:
+        """While a spreadsheet or a viewer holds the file, a spare beside it is kept up to date."""
+        path = self.folder / name
+        spare = path.with_suffix(f".new{path.suffix}")
+        if write_bytes(path, text.encode(), spare) == path:
+            with contextlib.suppress(OSError):
+                spare.unlink()
 
 
 def _grid_element(file: str, header: Snapshot) -> str:

@@ -19,7 +19,7 @@ from ..base.outputs import PathLike
 from ..machine.interrupts import holding_signals
 from ..problem.boundaries import describe_boundary
 from .folder import RunFolder, claim
-from .snapshots import NewerFormatError, Snapshot, read_snapshot, snapshot_paths
+from .snapshots import DamagedError, Snapshot, read_snapshot, snapshot_paths
 
 if TYPE_CHECKING:
     from ..solver.simulation import Simulation
@@ -157,9 +157,7 @@ class _Recorder:
         for path in reversed(paths):
             try:
                 snapshot = self._read(path)
-            except NewerFormatError:
-                raise
-            except InputError as error:
+            except DamagedError as error:
                 failure = failure or error
                 continue
             self._refuse_changes(folder, snapshot, paths[0])

@@ -1,6 +1,7 @@
 """One state in one HDF5 file. docs/files.md gives the format."""
 
 import dataclasses
+import errno
 import io
 import json
 import os
@@ -24,10 +25,15 @@ from ..problem.state import State
 FORMAT = "taichi-aaad snapshot"
 FORMAT_VERSION = 1
 NAME = re.compile(r"snapshot_(\d{6})(_checkpoint_\d+)?\.h5")
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 class NewerFormatError(InputError):
     """A snapshot that is sound, but from a later release."""
+
+
+class DamagedError(InputError):
+    """A file that could be read, and whose content is wrong. Resuming steps back over these alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,19 +153,23 @@ def series(paths: list[Path]) -> list[Path]:
 
 def read_snapshot(path: Path, choose_box: Callable[[Grid], Box] | None = None) -> Snapshot:
     """`choose_box` picks the cells to read, if not all."""
-    if not path.is_file():
-        raise InputError(f"There is no snapshot {path}. Check the path.")
+    signature = b""
     try:
-        with h5py.File(path, "r", locking=False) as file:
-            return _read(path, file, choose_box)
+        # Through a file of our own: HDF5 refuses a path that the process already has open with other flags.
+        with path.open("rb") as raw:
+            signature = raw.read(len(_SIGNATURE))
+            with h5py.File(raw, "r") as file:
+                return _read(path, file, choose_box)
     except InputError:
         raise
-    except PermissionError:
-        raise InputError(f"Cannot read {path}: permission denied.") from None
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError):
-        if not h5py.is_hdf5(path):
-            raise InputError(f"{path} is not an HDF5 file. Give a snapshot that `aaad run` wrote.") from None
-        raise InputError(f"The snapshot {path} is truncated or damaged. Use an earlier one.") from None
+    except FileNotFoundError:
+        raise InputError(f"There is no snapshot {path}. Check the path.") from None
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):  # which a wild address gives
+            raise InputError(f"Cannot read {path}: {os.strerror(error.errno).lower()}.") from None
+        if signature != _SIGNATURE:
+            raise DamagedError(f"{path} is not an HDF5 file. Give a snapshot that `aaad run` wrote.") from None
+        raise DamagedError(f"The snapshot {path} is truncated or damaged. Use an earlier one.") from None
 
 
 def _read(path: Path, file: Any, choose_box: Callable[[Grid], Box] | None) -> Snapshot:

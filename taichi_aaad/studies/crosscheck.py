@@ -56,10 +56,14 @@ class Trial:
 
 
 def crosscheck(
-    scene: str, flags: Sequence[str], tolerances: Mapping[str, float], progress: Callable[[float, str], object]
+    scene: str,
+    flags: Sequence[str],
+    tolerances: Mapping[str, float],
+    progress: Callable[[float, str], object],
+    devices: Sequence[Device] | None = None,
 ) -> list[Trial]:
     """`scene` and `flags` are as for `aaad run`. The first trial is the reference, CPU f64."""
-    trials = [Trial(device, p, tolerances[p]) for device in list_backends() for p in device.precisions]
+    trials = [Trial(device, p, tolerances[p]) for device in devices or list_backends() for p in device.precisions]
     for done, trial in enumerate(trials):
         progress(max(done, 0.01) / len(trials), trial.label)
         status = _run(trial, scene, flags)
@@ -73,16 +77,21 @@ def crosscheck(
 def _run(trial: Trial, scene: str, flags: Sequence[str]) -> int:
     with tempfile.TemporaryDirectory() as folder:
         device = ["--backend", trial.device.backend, "--precision", trial.precision]
-        command = [sys.executable, "-m", "taichi_aaad", "run", *flags, *device, "--json", "-o", folder, "--", scene]
-        done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-        if done.returncode == 0:
-            # A scene file may print too, so the results are the last object.
-            trial.rate = json.loads(done.stdout[f"\n{done.stdout}".rindex("\n{") :])["cell_steps_per_second"]
-            trial.state = load(folder)
-        else:
-            _, said, message = done.stderr.rpartition("Error: ")
-            trial.failure = message.strip() if said else f"It crashed (status {done.returncode})."
-        return done.returncode
+        status, results, trial.failure = in_own_process(["run", *flags, *device, "-o", folder, "--", scene])
+        if results:
+            trial.rate, trial.state = results["cell_steps_per_second"], load(folder)
+        return status
+
+
+def in_own_process(arguments: Sequence[str]) -> tuple[int, dict[str, Any], str]:
+    """An `aaad` command's exit status, with its results or else why it failed."""
+    command = [sys.executable, "-m", "taichi_aaad", arguments[0], "--json", *arguments[1:]]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+    if done.returncode == 0:
+        # A scene file may print too, so the results are the last object.
+        return 0, json.loads(done.stdout[f"\n{done.stdout}".rindex("\n{") :]), ""
+    _, said, message = done.stderr.rpartition("Error: ")
+    return done.returncode, {}, message.strip() if said else f"It crashed (status {done.returncode})."
 
 
 def draw_differences(trials: Sequence[Trial], path: Path) -> None:

@@ -138,7 +138,7 @@ def test_a_misspelt_keyword_gets_a_suggestion():
 
 
 def test_a_mesh_beyond_32_bit_indices_is_refused(monkeypatch):
-    monkeypatch.setattr("taichi_aaad.machine.resources._memory_limit", lambda: 10**12)
+    monkeypatch.setattr("taichi_aaad.machine.limits.memory", lambda: 10**12)
     with pytest.raises(aaad.InputError, match=r"GB.*32-bit"):
         aaad.Simulation("kh", cells=14_000)
 

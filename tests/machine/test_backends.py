@@ -1,5 +1,7 @@
+import dataclasses
 import json
 import os
+import platform
 import subprocess
 import sys
 
@@ -7,37 +9,32 @@ import numpy as np
 import on_device
 import pytest
 from PIL import Image
-from support import AUTOMATIC, FIXED, TWO_D, command, require
+from support import FIXED, METHODS, TWO_D, command, require
 
 import taichi_aaad as aaad
 from taichi_aaad.machine import backends
 from taichi_aaad.machine.backends import Device
 
 NO_VULKAN = {"VK_ICD_FILENAMES": "none.json", "VK_DRIVER_FILES": "none.json"}
-# A software driver is slow, so some cases run for a share of their time.
-DEVICES = {
-    "vulkan f64": ("vulkan", "f64", 1, FIXED),
-    "vulkan f64 auto": ("vulkan", "f64", 0.2, AUTOMATIC),
-    "vulkan f32": ("vulkan", "f32", 1, FIXED),
-    "opengl f32": ("opengl", "f32", 0.2, FIXED),
-}
 
 
+@pytest.mark.slow
 @TWO_D
-@pytest.mark.parametrize(("backend", "precision", "share", "names"), DEVICES.values(), ids=list(DEVICES))
-def test_matches_the_cpu(tmp_path, display, monkeypatch, backend, precision, share, names):
+@pytest.mark.parametrize(("backend", "precision"), [("vulkan", "f64"), ("vulkan", "f32"), ("opengl", "f32")])
+def test_matches_the_cpu(tmp_path, display, monkeypatch, backend, precision):
+    names = METHODS if precision == "f64" else FIXED
     monkeypatch.setenv("DISPLAY", display["DISPLAY"])
     require(precision in backends.probe(backend).precisions, f"needs {backend} with {precision}")
-    arguments = tmp_path / "out.npz", backend, precision, str(share), *names
+    arguments = tmp_path / "out.npz", backend, precision, *names
     subprocess.run([sys.executable, on_device.__file__, *arguments], check=True)
-    theirs, ours = dict(np.load(tmp_path / "out.npz")), on_device.results("cpu", "f64", share, names)
-    if "repairs" in ours:
-        assert theirs["repairs"] == pytest.approx(repairs := ours.pop("repairs"), rel=0.05) and repairs > 0
+    theirs, ours = dict(np.load(tmp_path / "out.npz")), on_device.results("cpu", "f64", names)
+    assert theirs["repairs"] == pytest.approx(repairs := ours.pop("repairs"), rel=0.05) and repairs > 0
     for case, density in ours.items():
         difference = abs(theirs[case] - density)
         assert (difference.max() < 1e-10) if precision == "f64" else (difference.mean() < 1e-4), case
 
 
+@pytest.mark.slow
 def test_crosscheck_compares_every_device_and_fails_past_its_tolerance(tmp_path):
     require(backends.probe("vulkan").available, "needs Vulkan")
     done = command(
@@ -62,6 +59,7 @@ def test_crosscheck_compares_every_device_and_fails_past_its_tolerance(tmp_path)
     assert strict.returncode == 1 and "FAIL" in strict.stdout and "amplifies round-off" in strict.stderr
 
 
+@pytest.mark.slow
 def test_a_second_back_end_is_refused_until_the_first_is_idle():
     require(backends.probe("vulkan").available, "needs Vulkan")
     script = """
@@ -104,6 +102,24 @@ def test_mesas_vulkan_is_known_for_software():
     device = backends.probe("vulkan")
     require(device.available, "needs Vulkan")
     assert device.name != "Vulkan device" and device.software == ("llvmpipe" in device.name)
+    listed = next(found for found in backends.vulkan_devices() if found["name"] == device.name)
+    assert listed["memory"] > 10**8 and not (device.software and (listed["discrete"] or device.memory))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["report.json", "report"])
+def test_the_report_holds_versions_devices_checks_and_rates(cli, monkeypatch, tmp_path, name):
+    cpu = dataclasses.replace(backends.cpu_device(), precisions=("f64",))
+    monkeypatch.setattr(backends, "list_backends", lambda: [cpu, Device("metal", "Absent | GPU", ("f64",))])
+    assert cli("backends", "--report", name).status == 0
+    text = (tmp_path / name).read_text("utf-8")
+    assert "1.7." in text and "Metal has no f64" in text and platform.node() not in text.split()
+    if name.endswith(".json"):
+        report = json.loads(text)
+        assert [run["passed"] for run in report["crosscheck"]["runs"]] == [True, False]
+        assert [bool(run["cell_steps_per_second"]) for run in report["rates"]] == [True, False]
+    else:
+        assert text.count("## ") == 5 and r"Absent \| GPU" in text
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from support import PROCESSES, command, started, wait_for
 import taichi_aaad as aaad
 
 resource = pytest.importorskip("resource", reason="needs POSIX signals and limits")
-pytestmark = PROCESSES
+pytestmark = [PROCESSES, pytest.mark.slow]
 RUN = ("run", "kh", "--cells", 48, "--until", 2, "--every", 0.25, "--threads", 1, "--backend", "cpu")
 MOVIE = ("movie", "kh", "--cells", 32, "--size", "320x240", "--backend", "cpu")
 

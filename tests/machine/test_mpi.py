@@ -1,6 +1,5 @@
 import importlib.util
 import json
-import os
 import shutil
 import signal
 import subprocess
@@ -15,8 +14,6 @@ from PIL import Image
 from support import PROCESSES, command, require, started, wait_for
 
 import taichi_aaad as aaad
-from taichi_aaad.machine import resources
-from taichi_aaad.machine.team import Team
 
 pytestmark = PROCESSES
 LOOPBACK = {
@@ -46,6 +43,7 @@ def serial(tmp_path_factory):
     return dict(np.load(path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 3, 4])
 def test_the_state_is_the_serial_runs_to_the_bit(ranks, serial, tmp_path, count):
     subprocess.run([*ranks(count), sys.executable, on_ranks.__file__, tmp_path / "out.npz"], check=True, timeout=600)
@@ -54,6 +52,7 @@ def test_the_state_is_the_serial_runs_to_the_bit(ranks, serial, tmp_path, count)
     assert [name for name, values in shared.items() if not np.array_equal(values, serial[name])] == []
 
 
+@pytest.mark.slow
 def test_a_run_resumes_on_other_ranks_and_is_drawn_alike(ranks, tmp_path):
     assert command(*RUN, "-o", "serial", cwd=tmp_path, launcher=ranks(1)).returncode == 0
     assert command(*RUN, "-o", "shared", "--until", 0.2, cwd=tmp_path, launcher=ranks(3)).returncode == 0
@@ -73,6 +72,7 @@ def test_a_run_resumes_on_other_ranks_and_is_drawn_alike(ranks, tmp_path):
     assert abs(first - second).max() <= 2
 
 
+@pytest.mark.slow
 def test_a_signal_to_one_rank_stops_all_with_a_checkpoint(ranks, tmp_path):
     with started(*RUN, "--until", 1000, "-o", tmp_path, launcher=ranks(2)) as launcher:
         try:
@@ -95,6 +95,7 @@ scene = aaad.Scene("bad", ((0, 1), (0, 1)), (16, 4), 1, lambda x, y: (1, 0, 0, 1
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "status", "said"),
     [
@@ -124,11 +125,27 @@ def test_a_serial_run_never_imports_mpi():
     assert "mpi4py.MPI" not in sys.modules
 
 
-@pytest.mark.parametrize(("local_rank", "expected"), [(0, "4"), (1, "6"), (2, "4")])
-def test_ranks_take_gpus_in_turn(monkeypatch, local_rank, expected):
-    monkeypatch.setattr(os, "environ", {"CUDA_VISIBLE_DEVICES": "4,6"})
-    team = Team()
-    team.local_rank, team.local_size = local_rank, 3
-    for _ in range(2):
-        resources.take_own_gpu(team)
-        assert os.environ["CUDA_VISIBLE_DEVICES"] == expected
+ONE_RANK_SHORT = """
+import taichi_aaad as aaad
+from taichi_aaad.machine import backends, runtime
+from taichi_aaad.machine.team import world
+start, sizes = runtime.start, []
+def start_or_fail(device, threads, needed):
+    sizes.append(threads)
+    if device.backend == "cuda" and world().rank == 1:
+        raise aaad.BackendError("The second GPU is busy.")
+    return start(backends.cpu_device(), threads)
+runtime.start, backends.likely_gpus = start_or_fail, lambda: ["cuda"]
+backends.remembered_probe = lambda _: backends.Device("cuda", "RTX", ("f64", "f32"))
+sim = aaad.Simulation("sod", backend="auto")
+assert sim.backend == "cpu" and sim.density[-1] == 0.125
+assert len(sizes) == 2 and runtime.impl.current_cfg().cpu_max_num_threads == max(backends.core_count() // 2, 1)
+"""
+
+
+@pytest.mark.slow
+def test_ranks_give_way_together_and_share_the_cores(ranks):
+    done = subprocess.run(
+        [*ranks(2), sys.executable, "-c", ONE_RANK_SHORT], capture_output=True, text=True, timeout=200
+    )
+    assert done.returncode == 0 and done.stderr.count("The second GPU is busy") == 1, done.stderr

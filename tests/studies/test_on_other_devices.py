@@ -18,7 +18,7 @@ pytestmark = TWO_D
 def test_verify_passes_over_a_gpu_without_f64(cli, monkeypatch, tmp_path):
     monkeypatch.setattr(backends, "likely_gpus", lambda: ["metal"])
     monkeypatch.setattr(backends, "remembered_probe", lambda _: backends.Device("metal", "Apple GPU", ("f32",)))
-    monkeypatch.setitem(suite._JUDGES, "vortex", lambda *_: None)
+    monkeypatch.setitem(suite._JUDGES, "vortex", lambda section, *_: section.claim("It ran", "", True))
     assert cli("verify", "vortex").status == 0
     assert "f64 on cpu" in (tmp_path / "verification.html").read_text("utf-8")
 

@@ -1,0 +1,106 @@
+"""Finding the device that takes a run, and the largest mesh that it holds."""
+
+from collections.abc import Callable, Iterator
+
+from ..base import notices
+from ..base.errors import BackendError
+from ..kernels.block import reals_needed
+from ..machine import backends, resources, runtime
+from ..machine.backends import Device
+from ..machine.team import ALONE, Team, split_axis, world
+from ..problem.catalog import SceneLike, load_scene
+from ..problem.grid import Grid
+
+
+def place(
+    grid: Grid, team: Team, backend: str, precision: str | None, settle: Callable[[Device, str, int], None]
+) -> None:
+    """Calls `settle(device, precision, bytes)` on each device that holds the mesh, until it raises no BackendError.
+
+    Only `auto` has more than one to try. The ranks move on together, so `settle` must raise on all or none.
+    """
+    backend, precision = backends.check_request(backend, precision)
+    refusals: dict[str, str] = {}
+    for device in _candidates(team, backend, precision):
+        try:
+            chosen = _agreed_precision(device, team, precision)
+            with team.together():
+                _check_holds(device, chosen, grid, team)
+            settle(device, chosen, resources.device_bytes(grid, _reals(grid, device, team), chosen, team))
+        except BackendError as error:
+            refusals[device.backend] = str(error)  # the error itself would keep the device's memory alive
+            continue
+        if refusals:
+            notices.warn(f"Running on {device.backend} in place of {_listed(refusals)}")
+        return
+    raise BackendError(
+        f"No device can take this run. {_listed(refusals)}" if len(refusals) > 1 else refusals.popitem()[1]
+    )
+
+
+def largest_mesh(
+    scene: SceneLike, backend: str = "cpu", precision: str | None = None, *, copies: int = 1, distributed: bool = True
+) -> tuple[int, ...]:
+    """The finest mesh, in the scene's proportions, on which the device holds that many simulations."""
+    backend, precision = backends.check_request(backend, precision)
+    team, failure = world() if distributed else ALONE, None
+    with team.together():
+        shape = load_scene(scene).grid()
+    for device in _candidates(team, backend, precision):
+        try:
+            chosen = _agreed_precision(device, team, precision)
+        except BackendError as error:
+            failure = error
+            continue
+        found = _largest(device, chosen, shape, team, copies)
+        return min(team.gather(found.cells if found else (1,) * shape.dimensions))
+    assert failure is not None
+    raise failure
+
+
+def _candidates(team: Team, backend: str, precision: str | None) -> Iterator[Device]:
+    """The same back ends in the same order on every rank."""
+    running = runtime.current()
+    known = running.device if running else None
+    resources.take_own_gpu(team, backend)
+    if backend != "auto":
+        yield backends.look_up(backend, known)
+        return
+    for name in team.share(backends.auto_order(known)):
+        device = backends.look_up(name, known, remembered=True)
+        if all(team.gather(backends.suits_auto(device, precision, known))):
+            yield device
+
+
+def _agreed_precision(device: Device, team: Team, precision: str | None) -> str:
+    with team.together():
+        backends.check_usable(device, precision)
+    return precision or ("f64" if all(team.gather("f64" in device.precisions)) else "f32")
+
+
+def _listed(refusals: dict[str, str]) -> str:
+    return " ".join(f"{backend}: {reason}" for backend, reason in refusals.items())
+
+
+def _reals(grid: Grid, device: Device, team: Team) -> int:
+    """On the rank with the thickest slab."""
+    share, axis = list(grid.cells), split_axis(grid)
+    share[axis] = -(-share[axis] // team.size)
+    return reals_needed(share, device.backend == "cpu")
+
+
+def _shortage(device: Device, precision: str, grid: Grid, team: Team, copies: int = 1) -> str:
+    return resources.shortage(grid, _reals(grid, device, team), precision, device, team, copies)
+
+
+def _largest(device: Device, precision: str, shape: Grid, team: Team, copies: int = 1) -> Grid | None:
+    return resources.largest_grid(shape, lambda grid: not _shortage(device, precision, grid, team, copies))
+
+
+def _check_holds(device: Device, precision: str, grid: Grid, team: Team) -> None:
+    if not (reason := _shortage(device, precision, grid, team)):
+        return
+    largest = {p: _largest(device, p, grid, team) for p in dict.fromkeys((precision, "f32"))}
+    fitting = ", or ".join(f"{found.label} in {p}" for p, found in largest.items() if found)
+    cure = f"The largest that fits is {fitting}" if fitting else "No mesh fits"
+    raise BackendError(f"A {grid.label} mesh {reason}. {cure}; mpiexec can split it over more devices.")
