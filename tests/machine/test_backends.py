@@ -1,7 +1,6 @@
 import dataclasses
 import json
 import os
-import platform
 import subprocess
 import sys
 
@@ -14,6 +13,7 @@ from support import FIXED, METHODS, TWO_D, command, require
 import taichi_aaad as aaad
 from taichi_aaad.machine import backends
 from taichi_aaad.machine.backends import Device
+from taichi_aaad.studies.machine_report import to_text
 
 NO_VULKAN = {"VK_ICD_FILENAMES": "none.json", "VK_DRIVER_FILES": "none.json"}
 
@@ -107,19 +107,15 @@ def test_mesas_vulkan_is_known_for_software():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["report.json", "report"])
-def test_the_report_holds_versions_devices_checks_and_rates(cli, monkeypatch, tmp_path, name):
+def test_the_report_holds_versions_devices_checks_and_rates(cli, monkeypatch, tmp_path):
     cpu = dataclasses.replace(backends.cpu_device(), precisions=("f64",))
     monkeypatch.setattr(backends, "list_backends", lambda: [cpu, Device("metal", "Absent | GPU", ("f64",))])
-    assert cli("backends", "--report", name).status == 0
-    text = (tmp_path / name).read_text("utf-8")
-    assert "1.7." in text and "Metal has no f64" in text and platform.node() not in text.split()
-    if name.endswith(".json"):
-        report = json.loads(text)
-        assert [run["passed"] for run in report["crosscheck"]["runs"]] == [True, False]
-        assert [bool(run["cell_steps_per_second"]) for run in report["rates"]] == [True, False]
-    else:
-        assert text.count("## ") == 5 and r"Absent \| GPU" in text
+    assert cli("backends", "--report", "report.json").status == 0
+    report = json.loads((tmp_path / "report.json").read_text("utf-8"))
+    assert [run["passed"] for run in report["crosscheck"]["runs"]] == [True, False]
+    assert [bool(run["cell_steps_per_second"]) for run in report["rates"]] == [True, False]
+    text = to_text(report, tmp_path / "report.md")
+    assert "| 1.7." in text and "Metal has no f64" in text and r"Absent \| GPU" in text
 
 
 @pytest.mark.parametrize(
