@@ -33,7 +33,7 @@ def main() -> None:
         wait_idly()
         many.append(team.largest(timed(shared.step, 2)))
         with shared._runtime.launching(shared.precision):
-            halo.append(team.largest(3 * timed(lambda: stepper._swap_edges(0), 20)))
+            halo.append(team.largest(3 * timed(lambda: stepper.sides.swap_edges(0, 0), 20)))
         reduction.append(timed(lambda: (team.largest(0.0), team.gather((None, 0))), 50))
     if team.leads:
         print(f"one rank {1e3 * min(one):.0f} ms a step, {team.size} ranks {1e3 * min(many):.0f} ms")

@@ -71,7 +71,12 @@ device = _together(
     threads,
 )
 stepping = _together(
-    click.option("--cfl", type=float, help="Default: 0.4."),
+    click.option(
+        "--stepping",
+        metavar="paper|fast",
+        help="Default: paper; fast, with longer steps, in the window and movies.",
+    ),
+    click.option("--cfl", type=float, help="Default: 0.4 with the paper's stepping."),
     click.option("--dt", type=float, help="A fixed time step, in place of --cfl."),
     click.option("--no-safeguards", is_flag=True, help="The method exactly as printed."),
 )

@@ -9,7 +9,19 @@ from ..base.errors import InputError
 from . import options
 from .console import progress_bar, say, say_json, say_table
 
-_INHERITED = ("scheme", "antidiffusion", "cfl", "dt", "safeguards", "backend", "precision", "until", "every", "at")
+_INHERITED = (
+    "scheme",
+    "stepping",
+    "antidiffusion",
+    "cfl",
+    "dt",
+    "safeguards",
+    "backend",
+    "precision",
+    "until",
+    "every",
+    "at",
+)
 
 
 @click.command()
@@ -100,7 +112,7 @@ def _say_results(results: Mapping[str, Any], closed: list[str]) -> None:
             + (f", {results['ranks']} ranks" if results["ranks"] > 1 else ""),
         ),
         ("time", f"{results['time']:.9g}"),
-        ("steps", results["steps"]),
+        ("steps", f"{results['steps']}{', fast' * (results['stepping'] == 'fast')}"),
         ("rate", f"{rate / 1e6:.3g} million cell-steps a second" if rate else "too few steps to tell"),
         ("drift", ", ".join(drift)),
     ]

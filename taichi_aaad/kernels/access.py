@@ -4,16 +4,28 @@ from typing import Any
 
 import taichi as ti
 
-from ..numerics.algebra import Record, Static, Vector, both, entries, macro
-from .control import NO_CELL, Value, Word
+from ..numerics.algebra import Record, Rows, Static, Vector, entries, macro
+from .control import Value, Word
 
 
 @macro
 def turned(vector: Any, axis: int) -> Any:
-    """A state, primitive or flux with the component along `axis` first. Turning twice undoes it."""
+    """A state, primitive or flux with its first velocity component and that along `axis` exchanged."""
     parts = entries(vector)
     parts[1], parts[1 + axis] = parts[1 + axis], parts[1]
     return ti.Vector(parts)
+
+
+@macro
+def other_axes(plan: Any, axis: Any) -> list[Any]:
+    """Those but `axis`, in order. It may be a run-time value."""
+    return [ti.select(axis <= k, k + 1, k) for k in range(plan.dimensions - 1)]
+
+
+@macro
+def turned_planes(plan: Any, axis: Any, plane: Any) -> list[Any]:
+    """Reading the components at these offsets puts the one along `axis` first."""
+    return [0, *((1 + k) * plane for k in (axis, *other_axes(plan, axis))), (plan.components - 1) * plane]
 
 
 @ti.func
@@ -34,8 +46,12 @@ def per_axis(plan: Static, block: Static, first: Static) -> Vector:
 
 @ti.func
 def axis_tuning(plan: Static, axis: int) -> Record:
+    per_spacing = plan.values[Value.PER_SPACING + axis]
+    # What a central difference along another axis is multiplied by, to compare with a jump along this one.
+    aspects = [0.5 * plan.values[Value.PER_SPACING + k] / per_spacing for k in ti.static(other_axes(plan, axis))]
     return ti.Struct(
         gamma=plan.values[Value.GAMMA],
+        aspects=ti.Vector(aspects + [0.0]),
         strengths=ti.Vector([plan.values[Value.STRENGTHS + 3 * axis + k] for k in ti.static(range(3))]),
         tolerance=plan.values[Value.CONTACT_TOLERANCE],
         vacuum=plan.values[Value.VACUUM],
@@ -43,8 +59,26 @@ def axis_tuning(plan: Static, axis: int) -> Record:
         round_off=plan.values[Value.ROUND_OFF],
         safeguards=plan.words[Word.SAFEGUARDS] != 0,
         limiting=plan.words[Word.LIMITING] != 0,
-        reach=2 * plan.dimensions * plan.values[Value.DT] * plan.values[Value.PER_SPACING + axis],
+        reach=2 * plan.dimensions * plan.values[Value.SHARE] * plan.values[Value.DT] * per_spacing,
     )
+
+
+@ti.func
+def beside_face(plan: Static, low: int, axis: int) -> Rows:
+    """For each other axis, the addresses before and after the face's low cell along it, then its high cell's."""
+    high = low + plan.words[Word.STRIDE + axis]
+    strides = [plan.words[Word.STRIDE + k] for k in ti.static(other_axes(plan, axis))]
+    return [ti.Vector([low - step, low + step, high - step, high + step]) for step in ti.static(strides)]
+
+
+@ti.func
+def density_sideways(plan: Static, beside: Rows, shift: int, tuning: Record) -> Rows:
+    """For each other axis, the density's change along it in the face's two cells. `shift` moves the face."""
+    around = [[plan.pool[cells[k] + shift] for k in ti.static(range(4))] for cells in ti.static(beside)]
+    return [
+        tuning.aspects[t] * ti.Vector([around[t][1] - around[t][0], around[t][3] - around[t][2]])
+        for t in ti.static(range(len(beside)))
+    ]
 
 
 @ti.func
@@ -58,6 +92,6 @@ def target_of(plan: Static, stage: int) -> int:
 
 
 @ti.func
-def if_running(plan: Static, count: int) -> int:
-    """A loop's length: zero once the batch has stopped, so that the host need not look after each step."""
-    return ti.select(both(plan.words[Word.HALTED] == 0, plan.words[Word.BAD_CELL] == NO_CELL), count, 0)
+def is_running(plan: Static) -> int:
+    """False once the batch has stopped, so that the host need not look after each step."""
+    return plan.words[Word.HALTED] == 0

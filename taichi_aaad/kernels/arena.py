@@ -4,17 +4,24 @@ Taichi compiles a kernel anew for each field it is given, and a process gets 512
 So simulations rent stretches of a few large flat fields, and hand them back when they are dropped.
 """
 
+import ctypes
 import gc
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import taichi as ti
 
+from ..base.errors import BackendError
 from ..machine.runtime import Runtime
 from ..numerics.face import Method
-from . import cpu_scratch, gpu_loop
+from ..problem.grid import Array
+from . import cpu_scratch, gpu_loop, launches
 from .control import Value, Word
+from .cpu_queue import Slot
 
 _SMALLEST = 2**22  # reals; holds a 512² mesh on the CPU
+_CAN_FREE = ("cpu", "cuda", "vulkan")  # under the others, Taichi cannot destroy a field tree
 
 
 @ti.data_oriented
@@ -23,19 +30,17 @@ class Arena:
         self.precision, self.size, self.on_cpu = precision, size, runtime.on_cpu
         real = ti.f32 if precision == "f32" else ti.f64
         tree = ti.FieldsBuilder()
-        self.words, self.values, self.pool = ti.field(ti.i32), ti.field(real), ti.field(real)
-        self.scratch: dict[int, Any]
-        if self.on_cpu:
-            self.scratch = {n: cpu_scratch.Scratch(tree, real, n, runtime.workers) for n in (1, 2)}
-        else:
-            self.scratch = dict.fromkeys((1, 2), gpu_loop.Scratch(tree, real))
-        tree.dense(ti.i, Value.COUNT).place(self.values)
-        # An even count: Taichi's shaders do not align the f64 field that follows, and the two would overlap.
-        tree.dense(ti.i, Word.COUNT + Word.COUNT % 2).place(self.words)
-        tree.dense(ti.i, size).place(self.pool)
+        self.words, self.queue = ti.field(ti.i32), ti.field(ti.i32)
+        self.values, self.pool = ti.field(real), ti.field(real)
+        self.scratch = cpu_scratch.Scratch(tree, real, runtime.workers) if self.on_cpu else gpu_loop.Scratch(tree, real)
+        # Even counts: Taichi's shaders do not align the f64 field that follows, and the two would overlap.
+        fields = {self.queue: Slot.COUNT, self.words: Word.COUNT, self.values: Value.COUNT, self.pool: size}
+        for field, count in fields.items():
+            tree.dense(ti.i, count + count % 2).place(field)
         self.tree = tree.finalize()
         self.rented: dict[int, int] = {}  # start: end
         self._plans: dict[tuple[Method, int], Plan] = {}
+        self._views = {field: _view(field, count) for field, count in fields.items()} if self.on_cpu else {}
 
     def plan(self, method: Method, cells: tuple[int, ...]) -> "Plan":
         key = method, 0 if self.on_cpu else gpu_loop.thread_count(cells)
@@ -52,6 +57,34 @@ class Arena:
             start = end
         return None
 
+    def copy_box(self, box: Array, start: int, strides: Sequence[int], to_device: bool) -> None:
+        """Between a contiguous host array of up to four axes and the pool, where they have the given strides."""
+        if self.on_cpu:
+            pool = self._views[self.pool]
+            there = np.ndarray(box.shape, pool.dtype, pool, start * pool.itemsize, [s * pool.itemsize for s in strides])
+            target, source = (there, box) if to_device else (box, there)
+            for k in range(box.shape[-1]):  # NumPy is slow when its inner loop is short
+                target[..., k] = source[..., k]
+        else:
+            missing = 4 - box.ndim
+            launches.copy_box(self, box[(np.newaxis,) * missing], start, [*[0] * missing, *strides], to_device)
+
+    def copy_control(self, words: Array, values: Array, to_device: bool) -> None:
+        if not self.on_cpu:
+            launches.copy_control(self, words, values, to_device)
+        elif to_device:
+            self._views[self.words][:], self._views[self.values][:] = words, values
+        else:
+            words[:], values[:] = self._views[self.words], self._views[self.values]
+
+    def fill_queue(self, slots: Sequence[int]) -> None:
+        self._views[self.queue][: len(slots)] = slots
+
+
+def _view(field: Any, count: int) -> Array:
+    kind: Any = {ti.i32: ctypes.c_int32, ti.f32: ctypes.c_float, ti.f64: ctypes.c_double}[field.dtype]
+    return np.ctypeslib.as_array((kind * count).from_address(launches.address_of(field)))
+
 
 @ti.data_oriented
 class Plan:
@@ -60,8 +93,9 @@ class Plan:
     def __init__(self, arena: Arena, method: Method, threads: int) -> None:
         self.threads = threads
         self.method, self.dimensions, self.components = method, method.dimensions, method.components
-        self.on_cpu, self.scratch = arena.on_cpu, arena.scratch[method.dimensions]
-        self.words, self.values, self.pool = arena.words, arena.values, arena.pool
+        self.on_cpu, self.scratch = arena.on_cpu, arena.scratch.narrowed(method.dimensions)
+        self.words, self.values, self.pool, self.queue = arena.words, arena.values, arena.pool, arena.queue
+        self.compiled: dict[Any, Any] = {}  # see `launches.launch`
 
 
 def rent(runtime: Runtime, precision: str, size: int) -> tuple[Arena, int]:
@@ -73,19 +107,32 @@ def rent(runtime: Runtime, precision: str, size: int) -> tuple[Arena, int]:
         for arena in arenas:
             if arena.precision == precision and (start := arena.rent(size)) is not None:
                 return arena, start
-    # Freeing a tree makes Taichi compile every kernel again, so wait until memory is wanted.
-    for arena in [arena for arena in arenas if not arena.rented and arena.precision == precision]:
-        arenas.remove(arena)
-        arena.tree.destroy()
+    backend, itemsize = runtime.device.backend, 4 if precision == "f32" else 8
+    if backend in _CAN_FREE:
+        # Freeing a tree makes Taichi compile every kernel again, so wait until memory is wanted.
+        for arena in [arena for arena in arenas if not arena.rented and arena.precision == precision]:
+            arenas.remove(arena)
+            arena.tree.destroy()
     # Small simulations get ever larger arenas to share, so that even thousands need few trees.
     shared = _SMALLEST * 2 ** min(len(arenas) // 2, 4)
-    arena = Arena(runtime, precision, max(shared, _rounded(size) if runtime.on_cpu else size))
+    if runtime.on_cpu:
+        reals = _rounded(size, 4, 2**31 - 2)  # the kernel cache is keyed by the field's size
+    elif backend not in _CAN_FREE and arenas:
+        reals = _rounded(size, 2, (2**31 - 2**20) // itemsize)  # so that ever finer meshes leave little behind
+    else:
+        reals = size
+    try:
+        arena = Arena(runtime, precision, max(shared, reals, size))
+    except RuntimeError as error:
+        raise BackendError(
+            f"{runtime.device.name} could not set aside {size * itemsize / 1e9:,.2f} GB under {backend} "
+            f"({str(error).strip().splitlines()[-1]}). Use fewer cells, f32, or --backend cpu."
+        ) from None
     arenas.append(arena)
     arena.rent(size)
     return arena, 0
 
 
-def _rounded(size: int) -> int:
-    """Up to one of four sizes an octave, because the kernel cache is keyed by the field's size."""
-    step = 2 ** max(size.bit_length() - 3, 0)
-    return min(-(-size // step) * step, 2**31 - 1)
+def _rounded(size: int, per_octave: int, largest: int) -> int:
+    step = 2 ** max(size.bit_length() - per_octave.bit_length(), 0)
+    return min(-(-size // step) * step, largest)

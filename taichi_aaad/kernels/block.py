@@ -1,6 +1,6 @@
-"""A box of cells on the device: where its arrays lie, and the launches that advance it."""
+"""A box of cells on the device, and what can be asked of it. All that goes in or comes out is in the user's units."""
 
-import math
+import itertools
 import weakref
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,142 +8,234 @@ from typing import NamedTuple
 import numpy as np
 
 from ..machine.runtime import Runtime
+from ..numerics.antidiffusion import face_strengths
+from ..numerics.classification import CONTACT_TOLERANCE
 from ..numerics.face import Method
+from ..numerics.positivity import FAILING_NOISE
+from ..numerics.tables import Table
 from ..problem.grid import GHOSTS, Array
 from . import launches
 from .arena import rent
-from .control import NO_CELL, Rule, Value, Word
-from .cpu_scratch import strip_shape
+from .control import CORNER, NO_CELL, STAGES, Phase, Rule, Value, Word
+from .cpu_queue import queue_for
+from .cpu_strips import strip_shape
+from .layout import Layout, Placement
+from .units import Units
 
-_ALIGNMENT = 16  # reals
-_SERIAL_CELLS = 20_000  # a 1-D mesh below this gains less from threads than their launches cost
-
-
-def reals_needed(cells: Sequence[int], on_cpu: bool) -> int:
-    components = len(cells) + 2
-    planes = 3 * components + (0 if on_cpu else len(cells) * (components + 1))
-    ghost_states = sum(2 * GHOSTS * components * math.prod(cells) // n for n in cells)
-    return -(-(planes * _plane(cells) + ghost_states) // _ALIGNMENT) * _ALIGNMENT
+_HUGE = 1e38  # stands for infinity, which a GPU's fast arithmetic need not honour
 
 
-def _plane(cells: Sequence[int]) -> int:
-    # An odd number of cache lines, so that the components of a cell do not compete for one cache set.
-    return (-(-math.prod(n + 2 * GHOSTS for n in cells) // _ALIGNMENT) | 1) * _ALIGNMENT
+def reals_needed(cells: Sequence[int], on_cpu: bool, tracers: int = 0) -> int:
+    return Layout(cells, on_cpu, tracers).size
 
 
-class Placement(NamedTuple):
-    """Where a block's present state lies in its arena's pool. Its ghost cells may be stale."""
-
-    start: int  # the address of the first cell's density
-    strides: tuple[int, ...]
-    plane: int  # from one component to the next
-    cells: tuple[int, ...]
-    units: tuple[float, float]  # a stored density or speed times these is in the user's units
+class Outcome(NamedTuple):
+    taken: list[float]  # Δt of each finished step
+    landed: bool
+    repairs: int
+    bad_cell: tuple[int, ...] | None  # the first, if a step failed
+    stages_done: int  # of the step that failed
+    dt: float  # the last that was tried
 
 
 class Block:
-    """`words` and `values` are the host's copy of the control block, and the true one between batches."""
+    """Call its methods inside `Runtime.launching`. Between batches, the host holds the true control block.
 
-    def __init__(self, runtime: Runtime, precision: str, cells: tuple[int, ...]) -> None:
-        self.runtime, self.precision, self.cells = runtime, precision, cells
+    A batch is `begin_batch`, then `run_steps` or the phases of one step by hand, then `end_batch`.
+    Phases wait in a list, and are launched together once the host needs their result.
+    """
+
+    method: Method
+
+    def __init__(self, runtime: Runtime, precision: str, cells: tuple[int, ...], units: Units | None = None) -> None:
+        self.runtime, self.precision, self.cells, self.units = runtime, precision, cells, units or Units()
         self.dtype: type[np.floating] = np.float32 if precision == "f32" else np.float64
-        self.components = len(cells) + 2
-        self.strides = (cells[-1] + 2 * GHOSTS, 1)[-len(cells) :]
-        self.arena, start = rent(runtime, precision, reals_needed(cells, runtime.on_cpu))
-        weakref.finalize(self, self.arena.rented.pop, start)
+        self._layout = layout = Layout(cells, runtime.on_cpu)
+        self.components, self.strides = layout.components, layout.strides
+        self.arena, self._start = rent(runtime, precision, layout.size)
+        weakref.finalize(self, self.arena.rented.pop, self._start)
 
-        self.words = np.zeros(Word.COUNT, np.int32)
-        self.values = np.zeros(Value.COUNT, self.dtype)
-        self.values[Value.ROUND_OFF] = np.finfo(self.dtype).eps
-        self.words[Word.PLANE] = plane = _plane(cells)
-        self.words[Word.GIVEN : Word.GIVEN + 4] = -1
-        origin = GHOSTS * sum(self.strides)
-        for array in (Word.CURRENT, Word.NEXT, Word.SPARE):
-            self.words[array] = start + origin
-            start += self.components * plane
-        self._given_at = {}
-        for axis, n in enumerate(cells):
-            self.words[Word.CELLS + axis], self.words[Word.STRIDE + axis] = n, self.strides[axis]
-            if not runtime.on_cpu:
-                self.words[Word.FACES + axis] = start + origin
-                start += (self.components + 1) * plane
-            for side in (0, 1):
-                self._given_at[axis, side] = start
-                start += GHOSTS * self.components * math.prod(cells) // n
+        self._words, self._values = np.zeros(Word.COUNT, np.int32), np.zeros(Value.COUNT, self.dtype)
+        self._waiting: list[tuple[int, int]] = []  # stage, phase
+        self._set(Word.CELLS, *cells)
+        self._set(Word.STRIDE, *layout.strides)
+        self._set(Word.PLANE, layout.plane)
+        self._set(Word.CURRENT, *(self._start + address for address in layout.states))
+        self._set(Word.FACES, *(self._start + address for address in layout.faces))
+        self._set(Word.GIVEN, *[-1] * (2 * len(cells)))
+        self._set(Value.ROUND_OFF, float(np.finfo(self.dtype).eps))
+        self.set_workers(1)
+
+    # The state
 
     @property
     def placement(self) -> Placement:
-        return Placement(
-            int(self.words[Word.CURRENT]), self.strides, int(self.words[Word.PLANE]), self.cells, (1.0, 1.0)
-        )
+        units = self.units.density, self.units.speed
+        return Placement(int(self._words[Word.CURRENT]), self.strides, self._layout.plane, self.cells, units)
 
     def read(self) -> Array:
-        state = np.empty((*self.cells, self.components), self.dtype)
-        self._copy_state(state, to_device=False)
-        return state
+        stored = np.empty((*self.cells, self.components), self.dtype)
+        self.arena.copy_box(stored, self.placement.start, (*self.strides, self._layout.plane), False)
+        return self.units.to_host(stored, len(self.cells), self.precision)
 
     def write(self, state: Array) -> None:
-        self._copy_state(np.ascontiguousarray(state, self.dtype), to_device=True)
+        stored = self.units.to_device(state, len(self.cells), self.precision)
+        self.arena.copy_box(stored, self.placement.start, (*self.strides, self._layout.plane), True)
+
+    # Settings
 
     def set_workers(self, workers: int) -> None:
-        self.words[Word.WORKERS] = min(workers, self.runtime.workers)
-        self.words[Word.STRIP_SHAPE : Word.STRIP_SHAPE + 2] = strip_shape(self.cells, workers)
+        self._workers = min(workers, self.runtime.workers)
+        self._strip_shape = strip_shape(self.cells, workers)
+        self._set(Word.STRIP_SHAPE, *self._strip_shape)
+
+    def set_gas(self, gamma: float, spacing: Sequence[float], gravity: Sequence[float]) -> None:
+        self._spacing, units = spacing, self.units
+        self._set(Value.GAMMA, gamma)
+        self._set(Value.PER_SPACING, *(units.length / dx for dx in spacing))
+        self._set(Value.GRAVITY, *(g * units.time / units.speed for g in gravity))
+
+    def set_method(self, method: Method, constant: float) -> None:
+        """`constant` is the paper's C."""
+        self.method = method
+        strengths = [face_strengths(constant, dx, method.order) for dx in self._spacing]
+        self._set(Value.STRENGTHS, *(min(s / self.units.speed, _HUGE) for s in itertools.chain(*strengths)))
+
+    def set_safeguards(self, on: bool, vacuum: float, hottest: tuple[float, float]) -> None:
+        """`vacuum` is a density, and `hottest` a density and a pressure."""
+        self._set(Word.SAFEGUARDS, on)
+        self._set(Value.CONTACT_TOLERANCE, CONTACT_TOLERANCE * on)
+        self._set(Value.VACUUM, vacuum / self.units.density * on)
+        density, pressure = hottest[0] / self.units.density, hottest[1] / self.units.pressure
+        self._set(Value.HOTTEST, *((density, pressure) if on and density else (0, 1)))
+
+    def set_stepping(self, table: Table, cfl: float, summed_cfl: float, longest_dt: float) -> None:
+        self._set(Value.WEIGHTS, *table.weights)
+        self._set(Value.SHARE, table.share)
+        self._set(Value.CFL, cfl)
+        self._set(Value.SUMMED_CFL, summed_cfl)
+        self._set(Value.LONGEST_DT, min(longest_dt / self.units.time, _HUGE))
+
+    # Sides
 
     def set_rule(self, axis: int, side: int, rule: Rule) -> None:
-        self.words[Word.RULE + 2 * axis + side] = rule
+        self._words[Word.RULE + 2 * axis + side] = rule
 
     def give_ghosts(self, axis: int, side: int, states: Array) -> None:
-        """`states` is [layer outward, line, component]; cells of zero density are left to the side's rule."""
-        self.words[Word.GIVEN + 2 * axis + side] = start = self._given_at[axis, side]
-        lines = states.shape[1]
-        box = np.ascontiguousarray(states, self.dtype)
-        launches.copy_box(self.arena, box, start, lines, 1, GHOSTS * lines, True)
+        """`states` is [layer outward, line, component], with the lines of `ghosts`.
+
+        Cells of zero density are left to the side's rule. A side's first must come before `begin_batch`.
+        """
+        self._launch_waiting()
+        self._words[Word.GIVEN + 2 * axis + side] = start = self._start + self._layout.given[axis][side]
+        stored, lines = self.units.to_device(states, len(self.cells), self.precision), states.shape[1]
+        self.arena.copy_box(stored, start, (lines, 1, GHOSTS * lines), True)
 
     def read_edge(self, axis: int, side: int, stage: int) -> Array:
         """What `stage` starts from along one side, as [layer inward, line, component]."""
-        stride = self.strides[axis]
-        start = int(self.words[Word.CURRENT + stage]) + side * (self.cells[axis] - 1) * stride
-        edge = np.empty((GHOSTS, math.prod(self.cells) // self.cells[axis], self.components), self.dtype)
-        inward, along = -stride if side else stride, self.strides[-1 - axis]
-        launches.copy_box(self.arena, edge, start, inward, along, int(self.words[Word.PLANE]), False)
-        return edge
+        self._launch_waiting()
+        stride, others = self.strides[axis], (*self.strides[:axis], *self.strides[axis + 1 :])
+        start = int(self._words[Word.CURRENT + stage]) + side * (self.cells[axis] - 1) * stride
+        edge = np.empty((GHOSTS, *self._layout.lines(axis), self.components), self.dtype)
+        strides = (-stride if side else stride, *others, self._layout.plane)
+        self.arena.copy_box(edge, start - CORNER * sum(others[:axis]), strides, False)
+        return self.units.to_host(edge.reshape(GHOSTS, -1, self.components), len(self.cells), self.precision)
 
-    def cell_at(self, address: int) -> tuple[int, ...]:
-        return divmod(address, self.strides[0])[: len(self.cells)]
+    # A batch
 
-    def begin_batch(self) -> None:
-        self.words[Word.STEPS :] = 0
-        self.words[Word.BAD_CELL] = NO_CELL
-        self.values[Value.PACE] = 0
-        self.upload()
+    def begin_batch(self, time_left: float, dt: float | None, limiting: bool) -> None:
+        """With `limiting`, every flux goes through the positivity limiter."""
+        words, values = self._words, self._values
+        self._waiting.clear()
+        words[Word.STEPS :], words[Word.BAD_CELL], words[Word.LIMITING] = 0, NO_CELL, limiting
+        values[Value.NOISE] = FAILING_NOISE * values[Value.ROUND_OFF] * (words[Word.SAFEGUARDS] and not limiting)
+        values[Value.FIXED_DT] = values[Value.DT] = min((dt or 0.0) / self.units.time, _HUGE)
+        values[Value.TIME_LEFT] = min(time_left / self.units.time, _HUGE)
+        values[Value.PACE : Value.DT] = 0
+        self._arrays_before = words[Word.CURRENT : Word.SPARE].copy()
+        self._upload()
 
-    def upload(self) -> None:
-        launches.copy_control(self.arena, self.words, self.values, True)
+    def run_steps(self, steps: int) -> None:
+        """With nothing read back between them."""
+        for stage in range(STAGES):
+            for axis in range(len(self.cells)):
+                self.fill_ghosts(stage, axis)
+            self.run_stage(stage)
+            if stage == 0:
+                self.choose_step()
+                self.complete_first_stage()
+        self._launch_waiting(steps)
 
-    def download(self) -> None:
-        launches.copy_control(self.arena, self.words, self.values, False)
+    def fill_ghosts(self, stage: int, axis: int) -> None:
+        self._waiting.append((stage, Phase.GHOSTS + axis))
 
-    def run_stage(self, method: Method, stage: int) -> None:
-        plan = self.arena.plan(method, self.cells)
-        launches.run_stage(plan, stage)
-        if stage == 0 and not self.runtime.on_cpu:
-            launches.reduce_pace(plan)
+    def run_stage(self, stage: int) -> None:
+        """The first only finds its rate and `paces`: `choose_step` and `complete_first_stage` must follow."""
+        self._waiting += [(stage, Phase.SWEEP), *[(0, Phase.MEASURE)] * (stage == 0)]
 
-    def complete_first_stage(self, method: Method) -> None:
-        launches.complete_first_stage(self.arena.plan(method, self.cells))
+    def choose_step(self) -> None:
+        self._waiting.append((0, Phase.CHOOSE))
 
-    def run_steps(self, method: Method, steps: int) -> None:
-        """Steps with nothing read back between them."""
-        if self.runtime.on_cpu and len(self.cells) == 1 and self.cells[0] < _SERIAL_CELLS:
-            launches.run_steps(self.arena.plan(method, self.cells), steps)
+    def complete_first_stage(self) -> None:
+        self._waiting.append((0, Phase.COMPLETE))
+
+    def read_paces(self) -> Array:
+        """For each axis, the largest speed over the spacing."""
+        self._download()
+        return self._values[Value.PACE : Value.PACE + len(self.cells)].astype(np.float64) / self.units.time
+
+    def write_paces(self, paces: Array) -> None:
+        """Straight after `read_paces`."""
+        self._set(Value.PACE, *(paces * self.units.time))
+        self._upload()
+
+    def read_step(self) -> float:
+        self._download()
+        return float(self._values[Value.DT]) * self.units.time
+
+    def shorten_step(self, dt: float) -> float:
+        """Straight after `read_step`. Returns it as the device holds it."""
+        self._values[Value.DT], self._words[Word.LANDED] = dt / self.units.time, False
+        self._upload()
+        return float(self._values[Value.DT]) * self.units.time
+
+    def end_batch(self) -> Outcome:
+        dt, words = self.read_step(), self._words
+        taken = self._values[Value.TAKEN : Value.TAKEN + words[Word.STEPS]].tolist()
+        return Outcome(
+            taken=[step * self.units.time for step in taken],
+            landed=bool(taken and words[Word.LANDED] and words[Word.BAD_CELL] == NO_CELL),
+            repairs=int(words[Word.REPAIRS]),
+            bad_cell=None if words[Word.BAD_CELL] == NO_CELL else self._layout.cell_at(int(words[Word.BAD_CELL])),
+            stages_done=int(words[Word.STAGES_DONE]),
+            dt=dt,
+        )
+
+    def take_back(self) -> None:
+        """Undoes a batch of one step."""
+        self._words[Word.CURRENT : Word.SPARE] = self._arrays_before
+
+    def _set(self, first: Word | Value, *numbers: float) -> None:
+        (self._words if isinstance(first, Word) else self._values)[first : first + len(numbers)] = numbers
+
+    def _upload(self) -> None:
+        self.arena.copy_control(self._words, self._values, True)
+
+    def _download(self) -> None:
+        self._launch_waiting()
+        self.arena.copy_control(self._words, self._values, False)
+
+    def _launch_waiting(self, repeats: int = 1) -> None:
+        if not self._waiting:
             return
-        for _ in range(steps):
-            self.run_stage(method, 0)
-            self.complete_first_stage(method)
-            self.run_stage(method, 1)
-            self.run_stage(method, 2)
-
-    def _copy_state(self, state: Array, to_device: bool) -> None:
-        box = state.reshape(self.cells[0], -1, self.components)
-        start, plane = int(self.words[Word.CURRENT]), int(self.words[Word.PLANE])
-        launches.copy_box(self.arena, box, start, self.strides[0], 1, plane, to_device)
+        phases, self._waiting, plan = self._waiting, [], self.arena.plan(self.method, self.cells)
+        if self.runtime.on_cpu:
+            self.arena.fill_queue(queue_for(phases, repeats, self.cells, self._strip_shape, self._workers))
+            launches.launch(launches.run_steps, plan)
+            return
+        calls = []
+        for (stage, late), group in itertools.groupby(phases, lambda pair: (pair[0], pair[1] > Phase.SWEEP)):
+            bits = sum(1 << phase for _, phase in group)
+            calls.append((launches.complete_first_stage, (bits,)) if late else (launches.run_stage, (stage, bits)))
+        for kernel, numbers in calls * repeats:
+            launches.launch(kernel, plan, *numbers)

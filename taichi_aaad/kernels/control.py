@@ -6,59 +6,87 @@ serves every mesh and scene. The host writes the block before a batch of steps a
 
 from enum import IntEnum
 
+MOST_AXES = 3
 MOST_STEPS = 256  # in one batch
+STAGES = 3
 NO_CELL = 2**31 - 1
+CORNER = 1  # ghost layers that are filled beyond two sides at once, for stencils that look sideways
+
+
+class _Slots:
+    def __init__(self) -> None:
+        self._used = 0
+
+    def __call__(self, count: int = 1) -> int:
+        self._used += count
+        return self._used - count
+
+
+_word, _value = _Slots(), _Slots()
 
 
 class Word(IntEnum):
-    # The state is an array [component, row, lane] with ghost cells. In 1-D there is one row.
-    CELLS = 0  # per axis
-    STRIDE = 2  # per axis
-    PLANE = 4  # from one component to the next
-    # Addresses of cell (0, 0) in the three state arrays; a finished step swaps the first two.
-    CURRENT = 5
-    NEXT = 6
-    SPARE = 7
-    FACES = 8  # per axis; the GPU's face values
-    RULE = 10  # per side
-    GIVEN = 14  # per side: the address of ghost states that the host supplies, or -1
-    WORKERS = 18
-    STRIP_SHAPE = 19  # rows, lanes
-    SAFEGUARDS = 21
-    LIMITING = 22
-    # Written by the kernels.
-    STEPS = 23
-    HALTED = 24
-    LANDED = 25
-    BAD_CELL = 26  # counted from cell (0, 0)
-    STAGES_DONE = 27
-    REPAIRS = 28  # in finished steps
-    NEW_REPAIRS = 29
-    NEXT_STRIP = 30
-    COUNT = 31
+    # The state is an array [component, cell], with ghost cells, and the last axis contiguous.
+    CELLS = _word(MOST_AXES)
+    STRIDE = _word(MOST_AXES)
+    PLANE = _word()  # from one component to the next
+    # Addresses of the first cell in the three state arrays; a finished step swaps the first two.
+    CURRENT = _word()
+    NEXT = _word()
+    SPARE = _word()
+    FACES = _word(MOST_AXES)  # the GPU's face values
+    RULE = _word(2 * MOST_AXES)
+    GIVEN = _word(2 * MOST_AXES)  # the address of ghost states that the host supplies, or -1
+    STRIP_SHAPE = _word(2)  # rows, lanes
+    SAFEGUARDS = _word()
+    LIMITING = _word()
+    # Written by the kernels, and cleared for each batch.
+    STEPS = _word()
+    HALTED = _word()
+    LANDED = _word()
+    BAD_CELL = _word()  # counted from the first cell
+    STAGES_DONE = _word()
+    REPAIRS = _word()  # in finished steps
+    NEW_REPAIRS = _word()
+    COUNT = _word()
 
 
 class Value(IntEnum):
-    GAMMA = 0
-    PER_SPACING = 1  # per axis
-    GRAVITY = 3  # per axis
-    STRENGTHS = 5  # three per axis
-    CONTACT_TOLERANCE = 11
-    VACUUM = 12
-    ROUND_OFF = 13
-    NOISE = 14  # a pressure under this times the energy fails the step
-    CFL = 15
-    FIXED_DT = 16  # or 0
-    TIME_LEFT = 17
-    HOTTEST = 18  # a density and a pressure
+    GAMMA = _value()
+    PER_SPACING = _value(MOST_AXES)
+    GRAVITY = _value(MOST_AXES)
+    STRENGTHS = _value(3 * MOST_AXES)
+    CONTACT_TOLERANCE = _value()
+    VACUUM = _value()
+    HOTTEST = _value(2)  # a density and a pressure
+    ROUND_OFF = _value()
+    NOISE = _value()  # a pressure under this times the energy fails the step
+    WEIGHTS = _value(STAGES)
+    SHARE = _value()  # of Δt, that a stage advances by
+    CFL = _value()  # along any one axis
+    SUMMED_CFL = _value()  # over the axes
+    LONGEST_DT = _value()
+    FIXED_DT = _value()  # or 0
+    TIME_LEFT = _value()
     # Written by the kernels.
-    PACE = 20  # the largest speed over spacing
-    DT = 21
-    TAKEN = 22  # Δt of each finished step; the host adds them up in f64
-    COUNT = TAKEN + MOST_STEPS
+    PACE = _value(MOST_AXES)  # the largest speed over spacing
+    DT = _value()
+    TAKEN = _value(MOST_STEPS)  # Δt of each finished step; the host adds them up in f64
+    COUNT = _value()
 
 
 class Rule(IntEnum):
     PERIODIC = 0
     WALL = 1
     FREE = 2
+
+
+class Phase(IntEnum):
+    """The parts of a stage, in order. Each waits for the one before, and the host may come between any two."""
+
+    GHOSTS = 0  # plus the axis
+    SWEEP = MOST_AXES
+    # Δt depends on the first stage's face speeds, so that stage leaves its rate L(U), and goes on:
+    MEASURE = 4
+    CHOOSE = 5
+    COMPLETE = 6

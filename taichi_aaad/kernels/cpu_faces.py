@@ -11,21 +11,25 @@ from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
 from ..numerics.conduction import conduction, may_be_pocket
-from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
+from ..numerics.face import face_flux, face_sides, limit_waves, reconstruct, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_positive
-from ..numerics.positivity import admissible_side, limit_flux
-from .access import axis_tuning
+from ..numerics.positivity import admissible_side, is_steep, limit_flux
+from .access import axis_tuning, beside_face, density_sideways
 from .control import Word
-from .cpu_scratch import CHUNK, PITCH, TURNED_ROW, bounded, flux_start, row_start, whole_vectors
+from .cpu_scratch import CHUNK, PITCH, TURNED_ROW, bounded, flux_start, in_pool, row_start, whole_vectors
+
+_POCKET, _STEEP = 1, 2
 
 
 @ti.func
-def sweep_row(plan: Static, strip: Record, row: int, along: int) -> None:
+def sweep_row(plan: Static, strip: Record, address: int, row: int, along: int) -> None:
     """The high face of each cell in a row, across the rows or along this one (then with the first low face).
 
-    Across the rows, it must have run for the seven rows before, since it keeps their marks.
+    `address` is that of the row's first cell. Across the rows, it must have run for the seven rows before,
+    since it keeps their marks.
     """
-    tuning = axis_tuning(plan, along * (plan.dimensions - 1))
+    axis = ti.select(along, plan.dimensions - 1, strip.axis)
+    tuning = axis_tuning(plan, axis)
     # A face lies between cells 0 and 1 of its line.
     line = {k: ti.select(along, TURNED_ROW + k - 1, row_start(plan, row + k)) for k in ti.static(range(-3, 5))}
     faces = strip.lanes + along
@@ -44,14 +48,16 @@ def sweep_row(plan: Static, strip: Record, row: int, along: int) -> None:
             below=ti.select(along, first - 1, row),
             along=along,
             extent=ti.select(along, strip.lanes, strip.rows),
+            low=address + first - along,
+            axis=axis,
         )
-        any_pocket = _find_means(plan, span, tuning)
+        suspect = _find_means(plan, span, tuning)
         if _reconstruct(plan, span, tuning):
             _replace_sides(plan, span, tuning)
         _fluxes(plan, span, tuning)
-        if any_pocket:
+        if suspect & _POCKET:
             _conduct(plan, span, tuning)
-        if tuning.limiting:
+        if tuning.limiting or suspect & _STEEP:
             _limit_fluxes(plan, span, tuning)
 
 
@@ -97,31 +103,66 @@ def _frame(plan: Static, worker: int, lane: int, tuning: Record) -> Record:
 
 @ti.func
 def _find_means(plan: Static, span: Record, tuning: Record) -> int:
-    """Returns whether any face may be in a pocket: the test is nearly free beside the square root."""
-    any_pocket = 0
+    """Returns which safeguards any face may need: the tests are nearly free beside the square root."""
+    scratch, worker, suspect = plan.scratch, span.worker, 0
+    beside = [in_pool(plan, cells) for cells in ti.static(beside_face(plan, span.low, span.axis))]
     for lane in range(span.lanes):
-        primitives = _around(plan.scratch.primitive, span, lane, 4)
-        plan.scratch.mean[span.worker, lane] = mean_gas(primitives[3], primitives[4], tuning.gamma)
-        any_pocket |= ti.select(may_be_pocket(primitives), lane < span.count, 0)
-    return any_pocket
+        primitives = _around(scratch.primitive, span, lane, 4)
+        if ti.static(plan.method.automatic):
+            sideways = density_sideways(plan, beside, lane, tuning)
+            for k in ti.static(range(len(beside))):
+                scratch.sideways[k][worker, lane] = sideways[k]
+        steep = is_steep(plan.method, primitives, tuning)
+        found = ti.select(may_be_pocket(primitives), _POCKET, 0) | ti.select(steep, _STEEP, 0)
+        scratch.mean[worker, lane] = mean_gas(primitives[3], primitives[4], tuning.gamma)
+        if ti.static(plan.method.order == 5):
+            scratch.steep[worker, lane] = ti.select(steep, 1.0, 0.0)
+        suspect |= ti.select(lane < span.count, found, 0)
+    return suspect
 
 
 @ti.func
 def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
     """Both sides of each face. Returns whether any is inadmissible."""
+    scratch, worker, inadmissible = plan.scratch, span.worker, 0
+    if ti.static(plan.method.order == 5):
+        _limit_wave_by_wave(plan, span, tuning)
+    for lane in range(span.lanes):
+        frame, states = _frame(plan, worker, lane, tuning), _around(scratch.state, span, lane, 1)
+        rises = _gather(plan, scratch.rises, worker, lane)
+        if ti.static(plan.method.order == 2):  # in this loop, so that its arithmetic hides the sides' square roots
+            mean = scratch.mean[worker, lane]
+            found = reconstruct(plan.method, mean, frame, _around(scratch.state, span, lane, 2))
+            for k, array in ti.static(enumerate(scratch.waves[:3] + scratch.rises)):
+                for wave in ti.static(range(1, plan.components - 1)):  # anti-diffusion leaves sound alone
+                    array[worker, wave * CHUNK + lane] = found[k][wave]
+            for k in ti.static(range(2)):
+                rises[k] = found[3 + k]
+        left, right = face_sides(frame, states, rises, tuning.gamma)
+        scratch.sides[0][worker, lane] = left
+        scratch.sides[1][worker, lane] = right
+        thinnest = thinnest_side(plan.method, states, tuning.vacuum)
+        admissible = both(is_positive(left, thinnest), is_positive(right, thinnest))
+        inadmissible |= ti.select(admissible, 0, lane < span.count)
+    return inadmissible
+
+
+@ti.func
+def _limit_wave_by_wave(plan: Static, span: Record, tuning: Record) -> None:
+    """`reconstruct` in pieces, for a stencil too wide for the registers."""
     scratch, worker = plan.scratch, span.worker
     jumps = ti.static(range(2 * plan.method.reach - 1))
     for lane in range(span.lanes):
         frame = _frame(plan, worker, lane, tuning)
         state = scratch.state[worker, span.cells[4 - plan.method.reach] + lane]
-        for k in ti.static(jumps):  # each stored before the next is read, or the registers run out
+        for k in ti.static(jumps):  # each stored before the next is read
             previous = state
             state = scratch.state[worker, span.cells[5 - plan.method.reach + k] + lane]
             jump = state - previous
             waves = to_waves(frame, jump)
             for wave in ti.static(range(plan.components)):
                 scratch.waves[k][worker, wave * CHUNK + lane] = waves[wave]
-        if ti.static(plan.method.automatic and plan.method.order == 5):
+        if ti.static(plan.method.automatic):
             mean = scratch.mean[worker, lane]
             units = wave_units(mean)
             for wave in ti.static(range(plan.components)):
@@ -132,16 +173,6 @@ def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
             amplitudes = [scratch.waves[k][worker, at] for k in ti.static(jumps)]
             rises = limit_waves(plan.method, amplitudes, scratch.units[worker, at])
             scratch.rises[0][worker, at], scratch.rises[1][worker, at] = rises
-    inadmissible = 0
-    for lane in range(span.lanes):
-        frame, states = _frame(plan, worker, lane, tuning), _around(scratch.state, span, lane, 1)
-        left, right = face_sides(frame, states, _gather(plan, scratch.rises, worker, lane), tuning.gamma)
-        scratch.sides[0][worker, lane] = left
-        scratch.sides[1][worker, lane] = right
-        thinnest = thinnest_side(plan.method, states, tuning.vacuum)
-        admissible = both(is_positive(left, thinnest), is_positive(right, thinnest))
-        inadmissible |= ti.select(admissible, 0, lane < span.count)
-    return inadmissible
 
 
 @ti.func
@@ -166,7 +197,10 @@ def _fluxes(plan: Static, span: Record, tuning: Record) -> None:
         fluxes, marks = _around(scratch.point_flux, span, lane, 3), _around(scratch.mark, span, lane, 2)
         rises = _gather(plan, scratch.rises, worker, lane)
         primitives = _around(scratch.primitive, span, lane, 4)
-        flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, fluxes, marks, tuning)
+        sideways = [array[worker, lane] for array in ti.static(scratch.sideways)]
+        flux = face_flux(
+            plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, fluxes, marks, tuning
+        )
         scratch.flux[worker, span.target + lane] = flux
         scratch.speed[worker, span.speeds + lane] = larger(scratch.speed[worker, span.speeds + lane], speed)
 
@@ -206,7 +240,8 @@ def _conduct(plan: Static, span: Record, tuning: Record) -> None:
 def _limit_fluxes(plan: Static, span: Record, tuning: Record) -> None:
     scratch, worker = plan.scratch, span.worker
     for lane in range(span.count):
-        states, flux = _around(scratch.state, span, lane, 1), scratch.flux[worker, span.target + lane]
-        limited, left, right = limit_flux(flux, states[0], states[1], tuning.reach, tuning.gamma, tuning.round_off)
-        scratch.flux[worker, span.target + lane] = limited
-        _count_repairs(plan, span, lane, left, right)
+        if tuning.limiting or (ti.static(plan.method.order == 5) and scratch.steep[worker, lane] > 0.0):
+            states, flux = _around(scratch.state, span, lane, 1), scratch.flux[worker, span.target + lane]
+            limited, left, right = limit_flux(flux, states[0], states[1], tuning)
+            scratch.flux[worker, span.target + lane] = limited
+            _count_repairs(plan, span, lane, left, right)

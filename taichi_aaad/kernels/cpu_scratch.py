@@ -1,4 +1,4 @@
-"""Each CPU worker's scratch, and the strips of the mesh that workers take.
+"""Each CPU worker's scratch.
 
 LLVM turns a loop over lanes into vector code only while all of this holds:
 - the scratch shares a field tree with the control block, which is read before the loop, so that
@@ -8,14 +8,15 @@ LLVM turns a loop over lanes into vector code only while all of this holds:
 Loops run to a whole number of vectors. The extra lanes work on stale values, and nothing reads them.
 """
 
-import math
+import copy
+from collections.abc import Callable
 from typing import Any
 
 import taichi as ti
 
-from ..numerics.algebra import Record, Static, macro
+from ..numerics.algebra import macro
 from ..problem.grid import GHOSTS
-from .control import Word
+from .control import MOST_AXES
 
 LANES = 512  # the widest strip; with RING, sized to stay in the second-level cache
 CHUNK = 176  # faces taken through all their steps at once; three make the widest strip's row
@@ -28,68 +29,54 @@ _REACH = 2 ** (TURNED_ROW + PITCH).bit_length()
 
 @ti.data_oriented
 class Scratch:
-    def __init__(self, tree: Any, real: Any, dimensions: int, workers: int) -> None:
-        self.vector_lanes = 8 if real == ti.f32 else 4
-        per_worker = tree.dense(ti.i, workers)
-        vector = ti.types.vector(dimensions + 2, real)
-        mean = ti.types.struct(
-            density=real, velocity=ti.types.vector(dimensions, real), stiffness=real, admittance=real
-        )
-        side = ti.types.struct(state=vector, heat=real, impedance=real, volume=real)
+    """Laid out for the most axes; `narrowed` gives the same memory for fewer."""
 
-        def array(kind: Any, length: int) -> Any:
-            field = ti.field(real) if kind is real else kind.field()
-            for member in field._get_field_members():
-                # The padding keeps the arrays out of each other's cache sets.
-                per_worker.dense(ti.j, -(-length // 16) * 16 + 8).place(ti.ScalarField(member))
-            if length % PITCH == 0:
-                per_worker.dense(ti.j, _REACH + PITCH - length).place(ti.field(real))  # see `bounded`
-            return field
+    def __init__(self, tree: Any, real: Any, workers: int) -> None:
+        self.vector_lanes = 8 if real == ti.f32 else 4
+        self._real, self._per_worker = real, tree.dense(ti.i, workers)
+        self._columns: list[Any] = []
+        self._lay_out(MOST_AXES, self._new_column)
+
+    def narrowed(self, dimensions: int) -> "Scratch":
+        scratch, columns = copy.copy(self), iter(self._columns)
+        scratch._lay_out(dimensions, lambda _: next(columns))
+        return scratch
+
+    def _new_column(self, length: int) -> Any:
+        column = ti.field(self._real)
+        # The padding keeps the columns out of each other's cache sets.
+        padded = -(-length // 16) * 16 + 8
+        self._per_worker.dense(ti.j, padded + (_REACH + PITCH) * (length % PITCH == 0)).place(column)  # see `bounded`
+        self._columns.append(column)
+        return column
+
+    def _lay_out(self, dimensions: int, column: Callable[[int], Any]) -> None:
+        def vector(length: int, entries: int = MOST_AXES + 2, used: int = dimensions + 2) -> Any:
+            members = [column(length).vars[0] for _ in range(entries)]
+            return ti.MatrixField(members[:used], used, 1, ndim=1)
+
+        def record(**members: Any) -> Any:
+            return ti.StructField(members, {}, is_primal=False)
 
         rows = (RING + 1) * PITCH
-        self.state, self.primitive, self.point_flux = (array(vector, rows) for _ in range(3))
-        self.steepness, self.mark = array(ti.types.vector(2, real), rows), array(real, rows)
-        self.flux = array(vector, 3 * PITCH)  # two rows across, one along
-        self.speed = array(real, 2 * PITCH)  # the largest so far in each lane, across and along
-        self.result = array(vector, PITCH)
+        self.state, self.primitive, self.point_flux = (vector(rows) for _ in range(3))
+        self.steepness, self.mark = vector(rows, 2, 2), column(rows)
+        self.flux = vector(3 * PITCH)  # two rows across, one along
+        self.speed = column(2 * PITCH)  # the largest so far in each lane, across and along
+        self.result = vector(PITCH)
 
-        self.mean = array(mean, CHUNK)
+        velocity = vector(CHUNK, MOST_AXES, dimensions)
+        self.mean = record(density=column(CHUNK), velocity=velocity, stiffness=column(CHUNK), admittance=column(CHUNK))
+        self.sideways = [vector(CHUNK, 2, 2) for _ in range(MOST_AXES - 1)][: dimensions - 1]
+        self.steep, self.face_speed = column(CHUNK), column(CHUNK)
         # A chunk of each wave in turn, so that one loop can limit them all.
-        self.waves = [array(real, (dimensions + 2) * CHUNK) for _ in range(5)]
-        self.rises = [array(real, (dimensions + 2) * CHUNK) for _ in range(2)]
-        self.units = array(real, (dimensions + 2) * CHUNK)
-        self.face_speed = array(real, CHUNK)
-        self.sides = [array(side, CHUNK) for _ in range(2)]
-
-
-def strip_shape(cells: tuple[int, ...], workers: int) -> tuple[int, int]:
-    """Rows and lanes: even widths, and enough strips that no worker waits long for the last."""
-    rows, lanes = (1, *cells)[-2:]
-    across = math.ceil(lanes / LANES)
-    # Each strip repeats a row of faces and eight of loads, so none is under 64 rows if it can be helped.
-    rounds = min(max(rows * across // (64 * workers), 1), 8) if workers > 1 else 1
-    down = math.ceil(workers * rounds / across)
-    return math.ceil(rows / down), PAD * math.ceil(lanes / across / PAD)
-
-
-@ti.func
-def claim_strip(plan: Static, worker: int) -> Record:
-    """The next strip that no worker has taken; it has no rows once all are gone."""
-    lanes, rows = plan.words[Word.CELLS + plan.dimensions - 1], 1
-    if ti.static(plan.dimensions == 2):
-        rows = plan.words[Word.CELLS]
-    height, width = plan.words[Word.STRIP_SHAPE], plan.words[Word.STRIP_SHAPE + 1]
-    number, across = ti.atomic_add(plan.words[Word.NEXT_STRIP], 1), (lanes + width - 1) // width
-    first_row, first_lane = number // across * height, number % across * width
-    stride = plan.words[Word.STRIDE]
-    return ti.Struct(
-        worker=worker,
-        rows=ti.min(rows - first_row, height),
-        lanes=ti.max(ti.min(lanes - first_lane, width, LANES), 1),
-        corner=first_row * stride + first_lane,
-        stride=stride,
-        plane=plan.words[Word.PLANE],
-    )
+        self.waves = [column((MOST_AXES + 2) * CHUNK) for _ in range(5)]
+        self.rises = [column((MOST_AXES + 2) * CHUNK) for _ in range(2)]
+        self.units = column((MOST_AXES + 2) * CHUNK)
+        self.sides = [
+            record(state=vector(CHUNK), heat=column(CHUNK), impedance=column(CHUNK), volume=column(CHUNK))
+            for _ in range(2)
+        ]
 
 
 @macro
@@ -100,14 +87,20 @@ def whole_vectors(scratch: Scratch, lanes: Any) -> Any:
 
 @macro
 def bounded(start: Any) -> Any:
-    """A loop's first index, unchanged, with a limit that LLVM can see. A gap after each array covers it."""
+    """A loop's first index, unchanged, with a limit that LLVM can see. A gap after each column covers it."""
     return start & (_REACH - 1)
+
+
+@macro
+def in_pool(plan: Any, address: Any) -> Any:
+    """The same for a loop that reads the pool, which lies after the scratch."""
+    return ti.min(ti.max(address, 0), plan.pool.shape[0])
 
 
 @macro
 def row_start(plan: Any, row: Any) -> Any:
     """Where a row's first cell lies. In 1-D the only row needs no turning."""
-    return (row & (RING - 1)) * PITCH + PAD if plan.dimensions == 2 else TURNED_ROW
+    return (row & (RING - 1)) * PITCH + PAD if plan.dimensions > 1 else TURNED_ROW
 
 
 @macro

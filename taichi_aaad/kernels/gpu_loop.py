@@ -1,7 +1,7 @@
 """A Runge-Kutta stage on a GPU: one face or cell a thread, neighbouring threads on neighbouring addresses.
 
 A thread works out its stencil's primitives and marks for itself: on a GPU arithmetic is cheaper than
-another trip through memory.
+another trip through memory. Every loop has a fixed number of threads, and strides over what is left.
 """
 
 import math
@@ -9,20 +9,32 @@ from typing import Any
 
 import taichi as ti
 
-from ..numerics.algebra import Real, Rows, Static, Vector, ends, larger
+from ..numerics.algebra import Real, Rows, Static, Vector, both, ends, larger
 from ..numerics.central_upwind import central_upwind_flux
-from ..numerics.characteristics import linearise, mean_gas, to_waves
+from ..numerics.characteristics import linearise, mean_gas
 from ..numerics.classification import mark, steepness
 from ..numerics.conduction import conduction, may_be_pocket
-from ..numerics.face import face_flux, face_sides, limit_waves, thinnest_side, wave_units
+from ..numerics.face import face_flux, face_sides, reconstruct, thinnest_side
 from ..numerics.gas import euler_flux, is_admissible, is_positive, to_primitive
-from ..numerics.positivity import admissible_side, limit_flux
+from ..numerics.positivity import admissible_side, is_steep, limit_flux
 from ..problem.grid import GHOSTS
-from .access import axis_tuning, if_running, load, source_of, store, target_of
-from .control import Value, Word
-from .runge_kutta import first_stage, later_stage, rate_of_change, stage_settings
+from .access import (
+    axis_tuning,
+    beside_face,
+    density_sideways,
+    is_running,
+    load,
+    source_of,
+    store,
+    target_of,
+    turned_planes,
+)
+from .control import MOST_AXES, Phase, Value, Word
+from .ghosts import fill_line, line_count
+from .runge_kutta import choose_step, finish_stage, first_stage, later_stage, rate_of_change, stage_settings
 
 _BLOCK = 128
+_MOST_THREADS = 2**21  # for each of three axes; Vulkan and OpenGL promise only 65,535 blocks
 _CELLS = -1  # in place of a face's axis
 _PARTIALS, _GROUPS = 16384, 128  # threads in the two levels of the reduction for Δt
 
@@ -33,58 +45,89 @@ class Scratch:
 
     def __init__(self, tree: Any, real: Any) -> None:
         self.partials = ti.field(real)
-        tree.dense(ti.i, _PARTIALS + _GROUPS).place(self.partials)
+        tree.dense(ti.i, MOST_AXES * (_PARTIALS + _GROUPS)).place(self.partials)
+
+    def narrowed(self, dimensions: int) -> "Scratch":
+        return self
 
 
 def thread_count(cells: tuple[int, ...]) -> int:
-    """Enough for every face. It is compiled in, since Taichi starts 131,072 threads for a loop of unknown length."""
-    return max(1 << (math.prod(n + 1 for n in cells) - 1).bit_length(), 1024)
+    """One for every face. It is compiled in, since Taichi starts 131,072 threads for a loop of unknown length."""
+    return min(max(1 << (math.prod(n + 1 for n in cells) - 1).bit_length(), 1024), _MOST_THREADS)
 
 
 @ti.func
-def sweep(plan: Static, stage: int) -> None:
+def _if_due(plan: Static, phases: int, phase: int, count: int) -> int:
+    """A loop's length: zero unless the phase is among the bits of `phases` and the batch still runs."""
+    return ti.select(both((phases >> phase) & 1 != 0, is_running(plan)), count, 0)
+
+
+@ti.func
+def sweep(plan: Static, stage: int, phases: int) -> None:
+    fillers = ti.static(1 if plan.dimensions == 1 else plan.threads // 16)
+    for axis in ti.static(range(plan.dimensions)):
+        ti.loop_config(block_dim=_BLOCK)
+        for thread in range(fillers):
+            line = thread
+            while line < _if_due(plan, phases, Phase.GHOSTS + axis, line_count(plan, axis)):
+                fill_line(plan, source_of(plan, stage), axis, line)
+                line += fillers
     ti.loop_config(block_dim=_BLOCK)
-    for axis, job in ti.ndrange(plan.dimensions, plan.threads):
-        if job < if_running(plan, _count(plan, axis)):
+    for axis, thread in ti.ndrange(plan.dimensions, plan.threads):
+        job = thread
+        while job < _if_due(plan, phases, Phase.SWEEP, _count(plan, axis)):
             _face(plan, source_of(plan, stage), _position(plan, job, axis), axis)
+            job += plan.threads
     ti.loop_config(block_dim=_BLOCK)
-    for job in range(plan.threads):
-        if job < if_running(plan, _count(plan, _CELLS)):
+    for thread in range(plan.threads):
+        job = thread
+        while job < _if_due(plan, phases, Phase.SWEEP, _count(plan, _CELLS)):
             _advance_cell(plan, stage, _position(plan, job, _CELLS))
+            job += plan.threads
+    if _if_due(plan, phases, Phase.SWEEP, stage):
+        finish_stage(plan)
 
 
 @ti.func
-def reduce_pace(plan: Static) -> None:
-    """Without atomics, which would all contend for one address."""
-    partials = ti.static(plan.scratch.partials)
-    for thread in range(_PARTIALS):
-        pace, job = 0.0, thread
-        while job < _count(plan, _CELLS):
-            pace = larger(pace, plan.pool[plan.words[Word.SPARE] + _position(plan, job, _CELLS)])
-            job += _PARTIALS
-        partials[thread] = pace
-    for group in range(_GROUPS):
-        pace = 0.0
-        for k in range(_PARTIALS // _GROUPS):
-            pace = larger(pace, partials[k * _GROUPS + group])
-        partials[_PARTIALS + group] = pace
-    if if_running(plan, 1):
-        pace = 0.0
-        for group in range(_GROUPS):
-            pace = larger(pace, partials[_PARTIALS + group])
-        plan.values[Value.PACE] = pace
-
-
-@ti.func
-def complete_first_stage(plan: Static) -> None:
+def complete_first_stage(plan: Static, phases: int) -> None:
+    _measure(plan, phases)
+    if _if_due(plan, phases, Phase.CHOOSE, 1):
+        choose_step(plan)
     ti.loop_config(block_dim=_BLOCK)
-    for job in range(plan.threads):
-        if job < if_running(plan, _count(plan, _CELLS)):
-            cell, plane = _position(plan, job, _CELLS), plan.words[Word.PLANE]
-            start, target = load(plan, plan.words[Word.CURRENT] + cell, plane), plan.words[Word.NEXT] + cell
-            state = first_stage(start, load(plan, target, plane), plan.values[Value.DT])
-            _check(plan, cell, state)
-            store(plan, target, plane, state)
+    for thread in range(plan.threads):
+        job = thread
+        while job < _if_due(plan, phases, Phase.COMPLETE, _count(plan, _CELLS)):
+            _complete_cell(plan, _position(plan, job, _CELLS))
+            job += plan.threads
+    if _if_due(plan, phases, Phase.COMPLETE, 1):
+        finish_stage(plan)
+
+
+@ti.func
+def _measure(plan: Static, phases: int) -> None:
+    """Without atomics, which would all contend for one address."""
+    partials, groups = ti.static(plan.scratch.partials, MOST_AXES * _PARTIALS)
+    width = ti.static(min(_PARTIALS, plan.threads // 4))
+    ti.loop_config(block_dim=_BLOCK)
+    for axis, thread in ti.ndrange(plan.dimensions, width):
+        speeds = plan.words[Word.FACES + axis] + plan.components * plan.words[Word.PLANE]
+        speed, job = 0.0, thread
+        while job < _if_due(plan, phases, Phase.MEASURE, _count(plan, axis)):
+            speed = larger(speed, plan.pool[speeds + _position(plan, job, axis)])
+            job += width
+        partials[axis * width + thread] = speed
+    ti.loop_config(block_dim=_BLOCK)
+    for axis, group in ti.ndrange(plan.dimensions, _GROUPS):
+        speed = 0.0
+        for k in range(width // _GROUPS):
+            speed = larger(speed, partials[axis * width + k * _GROUPS + group])
+        partials[groups + axis * _GROUPS + group] = speed
+    if _if_due(plan, phases, Phase.MEASURE, 1):
+        for axis in range(plan.dimensions):
+            speed = 0.0
+            for group in range(_GROUPS):
+                speed = larger(speed, partials[groups + axis * _GROUPS + group])
+            plan.values[Value.PACE + axis] = speed * plan.values[Value.PER_SPACING + axis]
 
 
 @ti.func
@@ -98,13 +141,13 @@ def _count(plan: Static, face_axis: int) -> int:
 
 @ti.func
 def _position(plan: Static, job: int, face_axis: int) -> int:
-    """The address of a cell, or of the cell above a face, counted from cell (0, 0)."""
-    position = job
-    if ti.static(plan.dimensions == 2):
-        lanes = plan.words[Word.CELLS + 1] + ti.select(face_axis == 1, 1, 0)
-        row = ti.raw_div(job, lanes)
-        position = job + row * (plan.words[Word.STRIDE] - lanes)
-    return position
+    """The address of a cell, or of the cell above a face, counted from the first cell."""
+    position, rest = 0, job
+    for axis in ti.static(range(plan.dimensions - 1, 0, -1)):
+        extent = plan.words[Word.CELLS + axis] + ti.select(axis == face_axis, 1, 0)
+        above = ti.raw_div(rest, extent)
+        position, rest = position + (rest - above * extent) * plan.words[Word.STRIDE + axis], above
+    return position + rest * plan.words[Word.STRIDE]
 
 
 @ti.func
@@ -119,9 +162,8 @@ def _marks(plan: Static, primitives: Rows, tolerance: Real) -> Rows:
 
 @ti.func
 def _face(plan: Static, source: int, cell: int, axis: int) -> None:
-    tuning, stride, plane = axis_tuning(plan, axis), plan.words[Word.STRIDE + axis], plan.words[Word.PLANE]
-    # Reading and writing the components in this order turns them, so that the face's normal comes first.
-    planes = [0, (1 + axis) * plane, (2 - axis) * plane, 3 * plane][: plan.components]
+    stride, plane = plan.words[Word.STRIDE + axis], plan.words[Word.PLANE]
+    tuning, planes = axis_tuning(plan, axis), turned_planes(plan, axis, plane)
     line = [
         ti.Vector([plan.pool[source + cell + k * stride + offset] for offset in ti.static(planes)])
         for k in ti.static(range(-GHOSTS, GHOSTS))
@@ -129,31 +171,26 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
     primitives = [to_primitive(state, tuning.gamma) for state in ti.static(line)]
     marks = _marks(plan, primitives, tuning.tolerance)
     stencil = ti.static(range(GHOSTS - plan.method.reach, GHOSTS + plan.method.reach))
-    jumps = [line[k + 1] - line[k] for k in ti.static(stencil[:-1])]
     fluxes = [euler_flux(line[k], primitives[k]) for k in ti.static(stencil)]
     cells = [line[GHOSTS - 1], line[GHOSTS]]
 
     mean = mean_gas(primitives[GHOSTS - 1], primitives[GHOSTS], tuning.gamma)
     frame = linearise(mean, tuning.gamma)
-    waves = [to_waves(frame, jump) for jump in ti.static(jumps)]
-    units = wave_units(mean)
-    limited = [
-        limit_waves(plan.method, [jump[wave] for jump in ti.static(waves)], units[wave])
-        for wave in ti.static(range(plan.components))
-    ]
-    rises = [ti.Vector([pair[side] for pair in ti.static(limited)]) for side in ti.static(range(2))]
+    reconstruction = reconstruct(plan.method, mean, frame, [line[k] for k in ti.static(stencil)])
+    waves, rises = reconstruction[:-2], reconstruction[-2:]
     thinnest = thinnest_side(plan.method, cells, tuning.vacuum)
     trials = face_sides(frame, cells, rises, tuning.gamma)
     sides = [admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum) for k in ti.static(range(2))]
     base_flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
-    flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, fluxes, marks, tuning)
+    sideways = density_sideways(plan, beside_face(plan, source + cell - stride, axis), 0, tuning)
+    flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, fluxes, marks, tuning)
     repairs = ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
     if may_be_pocket(primitives):
         inflow = conduction(primitives, tuning)
         flux += inflow
         repairs += ti.Vector([ti.select(inflow[0] < 0.0, 1, 0), ti.select(inflow[0] > 0.0, 1, 0)])
-    if tuning.limiting:
-        flux, left, right = limit_flux(flux, cells[0], cells[1], tuning.reach, tuning.gamma, tuning.round_off)
+    if tuning.limiting or is_steep(plan.method, primitives, tuning):
+        flux, left, right = limit_flux(flux, cells[0], cells[1], tuning)
         repairs += ti.Vector([ti.select(left, 1, 0), ti.select(right, 1, 0)])
     if repairs[0] + repairs[1]:
         _count_repairs(plan, cell, axis, repairs)
@@ -166,9 +203,10 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
 @ti.func
 def _count_repairs(plan: Static, cell: int, axis: int, repairs: Vector) -> None:
     """Those of the two cells beside a face, unless they are ghosts."""
-    above = cell
-    if ti.static(plan.dimensions == 2):
-        above = ti.select(axis == 0, cell // plan.words[Word.STRIDE], cell % plan.words[Word.STRIDE])
+    within = cell
+    if axis > 0:
+        within = cell % plan.words[Word.STRIDE + axis - 1]
+    above = within // plan.words[Word.STRIDE + axis]
     inside = above < plan.words[Word.CELLS + axis]
     plan.words[Word.NEW_REPAIRS] += ti.select(above > 0, repairs[0], 0) + ti.select(inside, repairs[1], 0)
 
@@ -182,16 +220,19 @@ def _advance_cell(plan: Static, stage: int, cell: int) -> None:
     state = load(plan, source_of(plan, stage) + cell, plane)
     inflows = [load(plan, low[axis], plane) - load(plan, high[axis], plane) for axis in ti.static(axes)]
     result = rate_of_change(state, inflows, settings)
-    if stage == 0:
-        pace, speeds = 0.0, plan.components * plane
-        for axis in ti.static(axes):
-            speed = larger(plan.pool[low[axis] + speeds], plan.pool[high[axis] + speeds])
-            pace = larger(pace, speed * settings.per_spacing[axis])
-        plan.pool[plan.words[Word.SPARE] + cell] = pace  # that array is idle until the next stage
-    else:
+    if stage > 0:
         result = later_stage(load(plan, plan.words[Word.CURRENT] + cell, plane), state, result, settings)
         _check(plan, cell, result)
     store(plan, target_of(plan, stage) + cell, plane, result)
+
+
+@ti.func
+def _complete_cell(plan: Static, cell: int) -> None:
+    plane, target = plan.words[Word.PLANE], plan.words[Word.NEXT] + cell
+    start, rate = load(plan, plan.words[Word.CURRENT] + cell, plane), load(plan, target, plane)
+    state = first_stage(start, rate, stage_settings(plan, 0))
+    _check(plan, cell, state)
+    store(plan, target, plane, state)
 
 
 @ti.func

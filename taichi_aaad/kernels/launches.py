@@ -5,66 +5,39 @@ from typing import Any
 import taichi as ti
 
 from ..numerics.algebra import Static
-from . import cpu_loop, gpu_loop
-from .access import if_running
+from . import cpu_queue, gpu_loop
 from .control import Value, Word
-from .ghosts import fill_ghosts
-from .runge_kutta import choose_step, finish_stage
 
 Line: Any = ti.types.ndarray(ndim=1)
-Box: Any = ti.types.ndarray(ndim=3)
-
-
-@ti.func
-def _stage(plan: Static, stage: int) -> None:
-    fill_ghosts(plan, stage)
-    if ti.static(plan.on_cpu):
-        cpu_loop.sweep(plan, stage)
-    else:
-        gpu_loop.sweep(plan, stage)
-    if stage > 0:
-        finish_stage(plan)
-
-
-@ti.func
-def _complete_first_stage(plan: Static) -> None:
-    choose_step(plan)
-    if ti.static(plan.on_cpu):
-        cpu_loop.complete_first_stage(plan)
-    else:
-        gpu_loop.complete_first_stage(plan)
-    finish_stage(plan)
+Box: Any = ti.types.ndarray(ndim=4)
+Strides: Any = ti.types.vector(4, ti.i32)
+Address: Any = ti.u64
 
 
 @ti.kernel
-def run_stage(plan: Static, stage: int):
-    _stage(plan, stage)
+def run_steps(plan: Static):
+    """On the CPU: all that is in the queue."""
+    cpu_queue.work(plan)
 
 
 @ti.kernel
-def reduce_pace(plan: Static):
-    """On a GPU only: the CPU's tiles do it as they go."""
-    gpu_loop.reduce_pace(plan)
+def address_of(field: Static) -> Address:
+    """On the CPU, where the host can then read and write the field itself."""
+    return ti.get_addr(field, 0)
 
 
 @ti.kernel
-def complete_first_stage(plan: Static):
-    _complete_first_stage(plan)
+def run_stage(plan: Static, stage: int, phases: int):
+    gpu_loop.sweep(plan, stage, phases)
 
 
 @ti.kernel
-def run_steps(plan: Static, steps: int):
-    """Whole steps on one thread, for meshes so small that a launch costs more than a stage."""
-    while if_running(plan, steps) > plan.words[Word.STEPS]:
-        stage = plan.words[Word.STAGES_DONE]
-        _stage(plan, stage)
-        if stage == 0:
-            _complete_first_stage(plan)
+def complete_first_stage(plan: Static, phases: int):
+    gpu_loop.complete_first_stage(plan, phases)
 
 
 @ti.kernel
 def copy_control(arena: Static, words: Line, values: Line, to_device: int):
-    ti.loop_config(serialize=arena.on_cpu)
     for k in range(Value.COUNT):
         if to_device:
             arena.values[k] = values[k]
@@ -77,13 +50,24 @@ def copy_control(arena: Static, words: Line, values: Line, to_device: int):
 
 
 @ti.kernel
-def copy_box(arena: Static, box: Box, start: int, row: int, lane: int, plane: int, to_device: int):
-    """Between a host array [row, lane, component] and the pool, where those have the given strides."""
-    ti.loop_config(block_dim=4096 if arena.on_cpu else 128)
-    for i, j in ti.ndrange(box.shape[0], box.shape[1]):
-        for k in range(box.shape[2]):
-            address = start + i * row + j * lane + k * plane
+def copy_box(arena: Static, box: Box, start: int, strides: Strides, to_device: int):
+    """Between a host array and the pool, where its axes have the given strides."""
+    for i, j, k in ti.ndrange(box.shape[0], box.shape[1], box.shape[2]):
+        for part in range(box.shape[3]):
+            address = start + i * strides[0] + j * strides[1] + k * strides[2] + part * strides[3]
             if to_device:
-                arena.pool[address] = box[i, j, k]
+                arena.pool[address] = box[i, j, k, part]
             else:
-                box[i, j, k] = arena.pool[address]
+                box[i, j, k, part] = arena.pool[address]
+
+
+def launch(kernel: Any, plan: Any, *numbers: int) -> None:
+    """`kernel(plan, *numbers)`, without the checks of its arguments that take longer than a small mesh's stage."""
+    primal = kernel._primal
+    if (key := plan.compiled.get(kernel)) not in primal.compiled_kernels:  # freeing a field tree forgets them all
+        key = plan.compiled[kernel] = primal.ensure_compiled(plan, *numbers)
+    compiled, program = primal.compiled_kernels[key], primal.runtime.prog
+    context = compiled.make_launch_context()
+    for place, number in enumerate(numbers):
+        context.set_arg_int((place,), number)
+    program.launch_kernel(program.compile_kernel(program.config(), program.get_device_caps(), compiled), context)

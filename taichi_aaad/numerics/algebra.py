@@ -6,7 +6,7 @@ from operator import add, mul
 from typing import Any
 
 import taichi as ti
-from taichi.lang.impl import subscript
+from taichi.lang.impl import get_runtime, subscript
 from taichi.lang.matrix import make_matrix
 from taichi.lang.ops import logical_and
 
@@ -16,6 +16,7 @@ Vector: Any = ti.template()
 Rows: Any = ti.template()  # a list of vectors, one for each cell or face of a stencil
 Record: Any = ti.template()  # a ti.Struct
 Static: Any = ti.template()  # known when the kernel is compiled
+_F32_EXPONENT = 0x7F800000
 
 
 def macro(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -44,6 +45,14 @@ def larger(a: Any, b: Any) -> Any:
 def both(*conditions: Any) -> Any:
     """`and` would branch, and `&` on booleans does not compile for OpenGL."""
     return reduce(logical_and, conditions)
+
+
+@macro
+def is_finite(positive: Any) -> Any:
+    """In f32 by its bits: Metal compiles as if there were no NaN or infinity, and would drop a comparison."""
+    if get_runtime().default_fp == ti.f32:
+        return ti.bit_cast(positive, ti.i32) & _F32_EXPONENT != _F32_EXPONENT
+    return 0.5 * positive < positive
 
 
 @macro

@@ -1,8 +1,7 @@
 """The numerical flux through one face, assembled from the other files here.
 
-It comes in steps: `linearise`, `to_waves` for each jump of the stencil, `limit_waves`, `face_sides`,
-`central_upwind_flux`, `face_flux`. A GPU thread takes them in one go. The CPU gives each its own short loop,
-which keeps its vector units fed.
+It comes in steps: `linearise`, `reconstruct`, `face_sides`, `central_upwind_flux`, `face_flux`.
+A GPU thread takes them in one go. The CPU gives them short loops of their own, which keeps its vector units fed.
 """
 
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from .algebra import Real, Record, Rows, Static, Vector, join, larger, middle, s
 from .antidiffusion import bounded, face_strength
 from .automatic import LIGHTEST_FACE, automatic_amplitudes
 from .aweno import aweno_correction
-from .characteristics import from_degenerate_waves, from_waves
+from .characteristics import from_degenerate_waves, from_waves, to_waves
 from .gas import to_side
 from .reconstruction import minmod2, weno_z
 
@@ -58,6 +57,18 @@ def limit_waves(method: Static, waves: Rows, units: Real) -> Real:
 
 
 @ti.func
+def reconstruct(method: Static, mean: Record, frame: Record, cells: Rows) -> Rows:
+    """The waves in each jump between `cells`, and after them the two rises of `limit_waves`."""
+    jumps = [cells[k + 1] - cells[k] for k in ti.static(range(len(cells) - 1))]
+    waves, units = [to_waves(frame, jump) for jump in ti.static(jumps)], wave_units(mean)
+    limited = [
+        limit_waves(method, [jump[wave] for jump in ti.static(waves)], units[wave])
+        for wave in ti.static(range(method.components))
+    ]
+    return waves + [ti.Vector([pair[side] for pair in ti.static(limited)]) for side in ti.static(range(2))]
+
+
+@ti.func
 def thinnest_side(method: Static, cells: Rows, vacuum: Real) -> Real:
     """The density that a reconstruction must exceed to be admissible."""
     if ti.static(method.automatic and method.order == 2):
@@ -81,12 +92,14 @@ def face_flux(
     base_flux: Vector,
     speed: Real,
     primitives: Rows,
+    sideways: Rows,
     fluxes: Rows,
     marks: Rows,
     tuning: Record,
 ) -> Vector:
     """The central-upwind flux with a method's terms added, from eight cells' primitives, six F(U) and four marks.
 
+    `sideways` holds, for each other axis, the density's change along it in the face's two cells.
     A method uses only some of these, and the compiler drops the rest.
     """
     flux = base_flux

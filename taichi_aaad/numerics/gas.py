@@ -2,7 +2,7 @@
 
 import taichi as ti
 
-from .algebra import Real, Record, Vector, both, dot, join, last, middle
+from .algebra import Real, Record, Vector, both, dot, is_finite, join, last, middle
 
 
 @ti.func
@@ -34,8 +34,7 @@ def gravity_source(state: Vector, gravity: Vector) -> Vector:
 def is_admissible(state: Vector, gamma: Real, noise: Real) -> Real:
     """Density and pressure are finite and positive, the pressure by more than `noise` times the energy. Not NaN."""
     pressure = last(to_primitive(state, gamma))
-    total = state[0] + last(state)
-    return both(state[0] > 0.0, pressure > noise * ti.abs(last(state)), 0.5 * total < total)
+    return both(state[0] > 0.0, pressure > noise * ti.abs(last(state)), is_finite(state[0] + last(state) + pressure))
 
 
 @ti.func

@@ -2,7 +2,7 @@
 
 import taichi as ti
 
-from .algebra import Real, Record, Vector, larger, last, smaller
+from .algebra import Real, Record, Rows, Static, Vector, both, ends, larger, last, smaller
 from .gas import euler_flux, is_positive, sound_speed, to_primitive, to_side
 
 # The share of the Rusanov update's density and pressure that a limited update keeps.
@@ -12,6 +12,9 @@ _MARGIN = 1e-3
 FAILING_NOISE, _LIMITED_NOISE = 4, 32
 # Gas thinner than this times the least initial density is treated as vacuum.
 VACUUM = 1e-6
+# The A-WENO terms take a few hundredths of a far cell's flux with no limiter, which is more than much lighter or
+# colder gas can give. So fluxes are limited wherever the stencil holds this many times a cell's density or pressure.
+_STEEP = 64.0
 
 
 @ti.func
@@ -44,17 +47,32 @@ def _admissible_share(safe: Vector, push: Vector, gamma: Real, round_off: Real) 
 
 
 @ti.func
-def limit_flux(flux: Vector, left: Vector, right: Vector, reach: Real, gamma: Real, round_off: Real) -> Vector:
+def is_steep(method: Static, primitives: Rows, tuning: Record) -> Real:
+    """Whether a face needs `limit_flux` in every step, from the eight cells about it."""
+    if ti.static(method.order == 2):
+        return False
+    else:
+        pairs = [ends(primitive) for primitive in ti.static(primitives)]
+        most = larger(larger(pairs[1], pairs[2]), larger(pairs[5], pairs[6]))
+        excess = larger(most, larger(pairs[3], pairs[4])) - _STEEP * smaller(pairs[3], pairs[4])
+        return both(tuning.safeguards, larger(excess[0], excess[1]) > 0.0)
+
+
+@ti.func
+def limit_flux(flux: Vector, left: Vector, right: Vector, tuning: Record) -> Vector:
     """Hu, Adams and Shu's blend toward the Rusanov flux, and whether each of the two cells needed it.
 
-    A cell's update is the mean of U ∓ reach·F over its faces, with reach = 2·dimensions·Δt/Δx.
-    It is positive if each of those is.
+    A cell's update is the mean of U ∓ reach·(F − F(U)) over its faces, with reach = 2·dimensions·Δt/Δx, and is
+    positive if each of those is. Rusanov's are, up to a reach of one over the speed, which serves if Δt is unknown.
     """
+    gamma = tuning.gamma
     low, high = to_primitive(left, gamma), to_primitive(right, gamma)
     speed = larger(ti.abs(low[1]) + sound_speed(low, gamma), ti.abs(high[1]) + sound_speed(high, gamma))
-    rusanov = 0.5 * (euler_flux(left, low) + euler_flux(right, high) - speed * (right - left))
+    reach = ti.select(tuning.limiting, smaller(tuning.reach, 1.0 / speed), 1.0 / speed)
+    left_flux, right_flux = euler_flux(left, low), euler_flux(right, high)
+    rusanov = 0.5 * (left_flux + right_flux - speed * (right - left))
     excess = flux - rusanov
-    left_share = _admissible_share(left - reach * rusanov, -reach * excess, gamma, round_off)
-    right_share = _admissible_share(right + reach * rusanov, reach * excess, gamma, round_off)
+    left_share = _admissible_share(left - reach * (rusanov - left_flux), -reach * excess, gamma, tuning.round_off)
+    right_share = _admissible_share(right + reach * (rusanov - right_flux), reach * excess, gamma, tuning.round_off)
     share = smaller(left_share, right_share)
     return ti.select(share < 1.0, rusanov + share * excess, flux), left_share < 1.0, right_share < 1.0

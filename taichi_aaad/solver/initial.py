@@ -8,13 +8,11 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..machine.team import Team, split_axis
-from ..problem.boundaries import Fixed, Prescribed
 from ..problem.grid import GHOSTS, Array, Box, Grid, slices
 from ..problem.scene import Scene
 from ..problem.state import State, to_conserved
-from ..problem.user_code import EXACT, INITIAL, blaming_user, check_physical, sample
-
-_PRESCRIBED = "A Prescribed boundary"
+from ..problem.user_code import EXACT, INITIAL, check_physical, sample
+from .inflows import ghost_states as ghost_states
 
 
 def initial_state(scene: Scene, grid: Grid, team: Team) -> Array:
@@ -73,22 +71,3 @@ def check_representable(state: State, precision: str) -> None:
         cell = state.grid.describe_cell([span[i] for span, i in zip(state.box, index, strict=True)])
         cure = "Use f64, or rescale the problem." if precision == "f32" else "Check the state there."
         raise InputError(f"In {precision}, the density or pressure in {cell} is not positive and finite. {cure}")
-
-
-def ghost_states(
-    boundary: Fixed | Prescribed, scene: Scene, grid: Grid, box: Box, axis: int, side: int, time: float
-) -> Array:
-    """[layer outward, line, component]; zero where the boundary leaves the cell to its `elsewhere`."""
-    layers = range(grid.cells[axis], grid.cells[axis] + GHOSTS) if side else range(-1, -1 - GHOSTS, -1)
-    points = grid.coordinates((*box[:axis], layers, *box[axis + 1 :]))
-    states = np.zeros((*points[0].shape, grid.dimensions + 2))
-    if isinstance(boundary, Fixed):
-        states[...] = to_conserved([np.array(value) for value in boundary.values], scene.gamma)
-    else:
-        with blaming_user(_PRESCRIBED):
-            given = True if boundary.where is None else boundary.where(*points, time)
-            mask = np.broadcast_to(np.asarray(given, bool), points[0].shape)
-        primitives = [values[mask] for values in sample(_PRESCRIBED, boundary.state, points, time)]
-        check_physical(f"{_PRESCRIBED}, at t = {time:g},", primitives, [x[mask] for x in points])
-        states[mask] = to_conserved(primitives, scene.gamma)
-    return np.moveaxis(states, axis, 0).reshape(GHOSTS, -1, states.shape[-1])

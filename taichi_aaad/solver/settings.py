@@ -7,6 +7,9 @@ from ..base import checks
 from ..base.errors import InputError
 from ..problem.scene import AUTO, Scene, check_antidiffusion
 from .schemes import Scheme, find_scheme
+from .stepping import DEFAULT_CFL as DEFAULT_CFL
+from .stepping import LARGEST_CFL as LARGEST_CFL
+from .stepping import PAPER, STEPPINGS, find_stepping
 
 OPTIONS = (
     "scheme",
@@ -19,10 +22,8 @@ OPTIONS = (
     "safeguards",
     "threads",
     "distributed",
+    "stepping",
 )
-DEFAULT_CFL = 0.4
-# Δt is set by one direction at a time, so in 2-D the two directions' Courant numbers add up.
-LARGEST_CFL = {1: 1.0, 2: 0.6}
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,24 @@ class Settings:
     cfl: float
     dt: float | None
     safeguards: bool
+    stepping: str = PAPER
 
 
-def check_settings(scene: Scene, scheme: str, antidiffusion: Any, cfl: Any, dt: Any, safeguards: Any) -> Settings:
+def check_settings(
+    scene: Scene, scheme: str, antidiffusion: Any, cfl: Any, dt: Any, safeguards: Any, stepping: str = PAPER
+) -> Settings:
     found = find_scheme(scheme)
     if antidiffusion is None:
         antidiffusion = scene.antidiffusion.get(found.order, AUTO)
     antidiffusion = check_antidiffusion(antidiffusion)
-    cfl = DEFAULT_CFL if cfl is None else checks.number("cfl", cfl, above=0)
-    if cfl > LARGEST_CFL[scene.dimensions]:
+    stepping = checks.choice("stepping", stepping, STEPPINGS)
+    allowed = find_stepping(stepping, found.order, scene.dimensions)
+    cfl = allowed.default_cfl if cfl is None else checks.number("cfl", cfl, above=0)
+    if cfl > allowed.largest_cfl:
+        case = f"In {scene.dimensions}-D" if stepping == PAPER else f"With fast stepping and {found.name}"
         raise InputError(
-            f"A CFL number of {cfl:g} is unstable. In {scene.dimensions}-D use at most "
-            f"{LARGEST_CFL[scene.dimensions]:g}; the default is {DEFAULT_CFL}."
+            f"A CFL number of {cfl:g} is unstable. {case} use at most {allowed.largest_cfl:g}; "
+            f"the default is {allowed.default_cfl:g}."
         )
     if safeguards not in (True, False):
         raise InputError(f"safeguards must be True or False, not {safeguards!r}.")
@@ -55,4 +62,5 @@ def check_settings(scene: Scene, scheme: str, antidiffusion: Any, cfl: Any, dt: 
         cfl=cfl,
         dt=None if dt is None else checks.number("dt", dt, above=0),
         safeguards=bool(safeguards),
+        stepping=stepping,
     )

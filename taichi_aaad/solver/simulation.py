@@ -22,8 +22,10 @@ from ..problem.grid import Array, Cells, slices
 from ..problem.state import State
 from .initial import check_representable, initial_state
 from .placement import place
+from .scales import choose_units
 from .settings import OPTIONS, Settings, check_settings
 from .stepper import Clock, Stepper
+from .stepping import PAPER
 
 _BATCH_SECONDS = 0.1  # how long progress and Ctrl-C may have to wait
 
@@ -49,6 +51,7 @@ class Simulation:
         safeguards: bool = True,
         threads: int | None = None,
         distributed: bool = True,
+        stepping: str = PAPER,
         **misspelt: Any,
     ) -> None:
         for name in misspelt:
@@ -57,8 +60,8 @@ class Simulation:
         with team.together():
             self.scene = load_scene(scene)
             self.grid = self.scene.grid(cells)
-            self._antidiffusion = antidiffusion
-            settings = check_settings(self.scene, scheme, antidiffusion, cfl, dt, safeguards)
+            self._antidiffusion, self._cfl = antidiffusion, cfl
+            settings = check_settings(self.scene, scheme, antidiffusion, cfl, dt, safeguards, stepping)
             team.box(self.grid)
         self.threads = resources.default_threads(team) if threads is None else checks.count("threads", threads)
         pool = resources.pool_size(team, self.threads)
@@ -66,11 +69,12 @@ class Simulation:
 
         def settle(device: Device, chosen: str, needed: int) -> None:
             self.device, self.precision = device, chosen
+            self._units = choose_units(self.scene, self.grid, initial(), team)
             start = self._checked(initial())
             with team.together():
                 self._runtime = runtime.start(device, pool, needed)
                 with self._runtime.launching(chosen):
-                    block = Block(self._runtime, chosen, tuple(map(len, team.box(self.grid))))
+                    block = Block(self._runtime, chosen, tuple(map(len, team.box(self.grid))), self._units)
                     block.set_workers(self.threads)
                     if not self._runtime.on_cpu:
                         block.read()  # a copy needs memory too, and the ranks can still give way together
@@ -96,7 +100,7 @@ class Simulation:
         """Changes the scheme or its C from the next step on."""
         old = self.settings
         wanted = self._antidiffusion if antidiffusion is None else antidiffusion
-        new = check_settings(self.scene, scheme or self.scheme, wanted, old.cfl, old.dt, old.safeguards)
+        new = check_settings(self.scene, scheme or self.scheme, wanted, self._cfl, old.dt, old.safeguards, old.stepping)
         self._antidiffusion = wanted
         self._stepper.configure(new)
 
@@ -180,8 +184,8 @@ class Simulation:
         return State(self.grid, scene.gamma, conserved, clock.time, clock.steps, clock.repairs, scene.periodic, part)
 
     def _checked(self, conserved: Array) -> Array:
-        with np.errstate(over="ignore"):
-            rounded = conserved.astype(np.float32 if self.precision == "f32" else np.float64, copy=False)
+        held = self.grid.dimensions, self.precision
+        rounded = self._units.to_host(self._units.to_device(conserved, *held), *held)
         with self.team.together():
             check_representable(self._state(rounded, Clock()), self.precision)
         return rounded

@@ -104,6 +104,7 @@ def describe(sim: "Simulation") -> dict[str, Any]:
         "gravity": scene.gravity,
         "scheme": sim.scheme,
         "antidiffusion": settings.antidiffusion,
+        "stepping": settings.stepping,
         "cfl": settings.cfl,
         "dt": settings.dt,
         "safeguards": settings.safeguards,

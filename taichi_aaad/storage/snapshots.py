@@ -26,6 +26,7 @@ FORMAT = "taichi-aaad snapshot"
 FORMAT_VERSION = 1
 NAME = re.compile(r"snapshot_(\d{6})(_checkpoint_\d+)?\.h5")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_SETTINGS_ONCE_IMPLIED = {"stepping": "paper"}  # what a run had, if it is from before there was a choice
 
 
 class NewerFormatError(InputError):
@@ -181,7 +182,7 @@ def _read(path: Path, file: Any, choose_box: Callable[[Grid], Box] | None) -> Sn
             f"{path} has format version {attributes['format_version']}, and this release reads up to "
             f"{FORMAT_VERSION}. Upgrade taichi-aaad."
         )
-    settings = json.loads(attributes["settings"])
+    settings = {**_SETTINGS_ONCE_IMPLIED, **json.loads(attributes["settings"])}
     domain = check_domain(settings["domain"])
     grid = Grid(domain, check_cells(settings["cells"], domain))
     arrays = [file[name] for name in conserved_names(grid.dimensions)]

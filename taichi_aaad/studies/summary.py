@@ -40,6 +40,7 @@ class Summary:
             "cells": sim.grid.cells,
             "scheme": sim.scheme,
             "antidiffusion": sim.settings.antidiffusion,
+            "stepping": sim.settings.stepping,
             "backend": sim.backend,
             "precision": sim.precision,
             "device": sim.device.name,

@@ -22,7 +22,9 @@ running = runtime.start(Device("vulkan"))
 module, compiled = ti.aot.Module(caps=CAPABILITIES), set()
 with running.launching("f32"):
     for name, kernel, arguments in every_kernel(running, "f32"):
-        arrays = {key: value for key, value in arguments.items() if not isinstance(value, int) or key == "block"}
+        arrays = {
+            key: value for key, value in arguments.items() if not isinstance(value, int | tuple) or key == "block"
+        }
         module.add_kernel(kernel, template_args=arrays, name=name)
         compiled.add(kernel.__name__)
 assert compiled == kernel_names(), compiled ^ kernel_names()

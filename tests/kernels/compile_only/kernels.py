@@ -12,29 +12,30 @@ from taichi_aaad.kernels.arena import Arena
 from taichi_aaad.numerics.face import Method
 from taichi_aaad.render import paint
 
-CPU_ONLY = {"run_steps"}
+CPU_ONLY = {"run_steps", "address_of"}
 
 
 def every_kernel(runtime, precision):
     """Yields (name, kernel, arguments). Taichi's default_fp must be `precision` meanwhile."""
     real, arena = getattr(ti, precision), Arena(runtime, precision, 2**16)
-    words, values, box = ti.ndarray(ti.i32, 4), ti.ndarray(real, 4), ti.ndarray(real, (2, 2, 2))
+    words, values, box = ti.ndarray(ti.i32, 4), ti.ndarray(real, 4), ti.ndarray(real, (2, 2, 2, 2))
     yield "copy_control", launches.copy_control, {"arena": arena, "words": words, "values": values, "to_device": 0}
-    strides = dict.fromkeys(("start", "row", "lane", "plane", "to_device"), 0)
+    strides = {"start": 0, "strides": (0, 0, 0, 0), "to_device": 0}
     yield "copy_box", launches.copy_box, {"arena": arena, "box": box, **strides}
     if precision == "f32":
         pairs = ti.Vector.ndarray(2, ti.f32, (7, 1))
         yield "_classify", marks._classify, {"pairs": pairs, "marks": ti.ndarray(ti.f32, (1, 1))}
         yield "_colour", paint._colour, {"shares": values, "table": words, "pixels": words, "block": 128}
     for dimensions, order, kind in itertools.product((1, 2), (2, 5), ("base", "paper", "auto")):
-        if (precision, dimensions) == ("f64", 1) and kind != "auto":
-            continue  # f32 covers their code, and 2-D their f64 arithmetic
         method = Method(dimensions, order, kind == "paper", kind == "auto", precision == "f32")
         plan = arena.plan(method, (64,) * dimensions)
-        yield f"run_stage_{dimensions}d_order{order}_{kind}", launches.run_stage, {"plan": plan, "stage": 0}
-        if (order, kind) == (2, "auto"):  # these are the same for every scheme
-            for kernel in (launches.reduce_pace, launches.complete_first_stage):
-                yield f"{kernel.__name__}_{dimensions}d", kernel, {"plan": plan}
+        yield (
+            f"run_stage_{dimensions}d_order{order}_{kind}",
+            launches.run_stage,
+            {"plan": plan, "stage": 0, "phases": 0},
+        )
+        if (order, kind) == (2, "auto"):  # it is the same for every scheme
+            yield f"complete_first_stage_{dimensions}d", launches.complete_first_stage, {"plan": plan, "phases": 0}
 
 
 def kernel_names():

@@ -1,0 +1,33 @@
+"""The two ways to step: the paper's, and one that takes the longest steps that we found safe."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..numerics.tables import SECOND_ORDER, THIRD_ORDER, Table
+
+PAPER, FAST = STEPPINGS = "paper", "fast"
+DEFAULT_CFL = 0.4
+# The paper's Δt is set by one direction at a time, but the directions' Courant numbers add up.
+LARGEST_CFL = {1: 1.0, 2: 0.6, 3: 0.4}
+
+
+class Stepping(NamedTuple):
+    table: Table
+    default_cfl: float  # along any one axis
+    largest_cfl: float
+    summed: float  # the axes' Courant numbers add up to at most this many times the CFL number
+
+
+_FAST = {2: Stepping(SECOND_ORDER, 1.0, 1.0, 1.7), 5: Stepping(THIRD_ORDER, 0.8, 0.8, 1.7)}
+
+
+def find_stepping(name: str, order: int, dimensions: int) -> Stepping:
+    # Twice the axes, so that round-off cannot bring the sum into play.
+    paper = Stepping(THIRD_ORDER, DEFAULT_CFL, LARGEST_CFL[dimensions], 2.0 * dimensions)
+    return _FAST[order] if name == FAST else paper
+
+
+def longest_fall(cfl: float, spacing: Sequence[float], gravity: Sequence[float]) -> float:
+    """The Δt in which gravity alone brings cold gas at rest up to the CFL number."""
+    return min((math.sqrt(cfl * dx / abs(g)) for dx, g in zip(spacing, gravity, strict=True) if g), default=math.inf)
