@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import taichi as ti
 
-from .algebra import Real, Record, Rows, Static, Vector, clipped, larger, last, middle, smaller
+from .algebra import Real, Record, Rows, Static, Vector, clipped, larger, last, middle, minmod, smaller
 from .antidiffusion import bounded
 
 
@@ -62,6 +62,9 @@ def automatic_amplitudes(
     density, slowness = 0.5 * (rho[3] + rho[4]), 2.0 * frame.half_slowness
     compression = ti.abs(last(primitives[7]) - last(primitives[0])) * slowness * slowness
     shock = _RULES[order].soothing * smaller(larger(compression - 0.2 * density, 0.0), 2.0 * density)
-    diffusion = 0.25 * across[0]
+    # Only down the density's jump: a strong shock's linearised entropy wave points the other way, and would drain
+    # the gas ahead of it.
+    entropy, jump = across[0], rho[4] - rho[3]
+    diffusion = 0.25 * minmod(entropy, jump)
     amplitudes[0] = clipped(sharpening, room) - speed * clipped(diffusion, shock)
     return amplitudes

@@ -70,3 +70,12 @@ def test_blast_on_a_fine_mesh_survives_the_collision(scheme):
     sim.run(0.03)
     assert aaad.totals(sim.state)["energy"] == pytest.approx(before["energy"], rel=1e-13)
     assert sim.pressure.min() > 0
+
+
+@every_method
+@pytest.mark.parametrize(("mach", "gamma"), [(40, 1.00001), pytest.param(60, 1.0001, marks=pytest.mark.slow)])
+def test_nearly_isothermal_streams_pile_up_in_a_slab(mach, gamma, method):
+    """Both ends are supersonic inflows, which are lost if anything reaches them from the shocks."""
+    sim = finished(tube((1, mach, 1), (1, -mach, 1), 0.06 * mach, gamma=gamma, cells=40), threads=1, **method)
+    assert sim.density.mean() == pytest.approx(1 + 2 * mach * sim.time, rel=1e-3)
+    assert sim.density[20] == pytest.approx(sim.scene.exact(0.5, sim.time)[0], rel=0.15)
