@@ -1,5 +1,7 @@
 """The safeguard that keeps a pocket of light gas from draining."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from support import FIXED, METHODS, ONE_D, TWO_D, every_method, finished, overheated, pocket, tube
@@ -66,3 +68,41 @@ def test_hot_gas_from_a_boundary_is_no_pocket(inflow):
     scene = aaad.Scene("jet", ((0, 1),), (100,), 0.5, lambda x: (1, 1, 1), boundaries=(inflow, "free"))
     guarded, printed = (finished(scene, scheme="aweno5", safeguards=on) for on in (True, False))
     assert guarded.density.min() < 0.06 and np.array_equal(guarded.conserved, printed.conserved)
+
+
+def ceiling_of(scene):
+    density, pressure = hottest_gas(scene, aaad.Simulation(scene).conserved, ALONE)
+    return pressure / density**scene.gamma
+
+
+@ONE_D
+def test_a_drift_raises_the_ceiling_only_toward_a_wall():
+    still, drifting = (tube((0.2, u, 1), (1, u, 1), 1) for u in (0, 30))
+    assert ceiling_of(drifting) == pytest.approx(ceiling_of(still)) == pytest.approx(1.5 / 0.2**1.4)
+    rho, _, p = aaad.Riemann((0.2, 30, 1), (0.2, -30, 1))(np.zeros(1), 1)
+    assert ceiling_of(dataclasses.replace(drifting, boundaries="wall")) > p / rho**1.4
+
+
+@ONE_D
+def test_the_ceiling_heeds_the_hottest_gas_that_a_prescribed_boundary_will_give():
+    pulse = aaad.Prescribed(lambda x, t: (0.1 if 0.6 < t < 0.62 else 1, 0, 1))
+    scene = tube((1, 0, 1), (1, 0, 1), 1, boundaries=(pulse, "free"))
+    assert ceiling_of(scene) == pytest.approx(1.5 / 0.1**1.4)
+
+
+@TWO_D
+@pytest.mark.slow
+@pytest.mark.parametrize("drift", [0, 1])
+def test_a_light_vortex_keeps_its_core_in_a_wind_and_beside_a_prescribed_side(drift):
+    still, ambient = pocket(0.25, swirl=0.5), aaad.Prescribed(lambda x, y, t: (1, drift, 0, 1))
+
+    def initial(x, y):
+        rho, u, v, p = still.initial(x, y)
+        return rho, u + drift, v, p
+
+    sim = aaad.Simulation(
+        dataclasses.replace(still, initial=initial, boundaries=("periodic", ambient)), antidiffusion=0.1
+    )
+    start = greatest_entropy(sim)
+    sim.step(2500, until=sim.scene.end_time)
+    assert sim.time == sim.scene.end_time and greatest_entropy(sim) < 2 * start
