@@ -115,8 +115,7 @@ def _find_means(plan: Static, span: Record, tuning: Record) -> int:
         steep = is_steep(plan.method, primitives, tuning)
         found = ti.select(may_be_pocket(primitives), _POCKET, 0) | ti.select(steep, _STEEP, 0)
         scratch.mean[worker, lane] = mean_gas(primitives[3], primitives[4], tuning.gamma)
-        if ti.static(plan.method.order == 5):
-            scratch.steep[worker, lane] = ti.select(steep, 1.0, 0.0)
+        scratch.steep[worker, lane] = ti.select(steep, 1.0, 0.0)
         suspect |= ti.select(lane < span.count, found, 0)
     return suspect
 
@@ -240,7 +239,7 @@ def _conduct(plan: Static, span: Record, tuning: Record) -> None:
 def _limit_fluxes(plan: Static, span: Record, tuning: Record) -> None:
     scratch, worker = plan.scratch, span.worker
     for lane in range(span.count):
-        if tuning.limiting or (ti.static(plan.method.order == 5) and scratch.steep[worker, lane] > 0.0):
+        if tuning.limiting or scratch.steep[worker, lane] > 0.0:
             states, flux = _around(scratch.state, span, lane, 1), scratch.flux[worker, span.target + lane]
             limited, left, right = limit_flux(flux, states[0], states[1], tuning)
             scratch.flux[worker, span.target + lane] = limited

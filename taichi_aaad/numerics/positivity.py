@@ -15,6 +15,8 @@ VACUUM = 1e-6
 # The A-WENO terms take a few hundredths of a far cell's flux with no limiter, which is more than much lighter or
 # colder gas can give. So fluxes are limited wherever the stencil holds this many times a cell's density or pressure.
 _STEEP = 64.0
+# And where gas parts so fast that ρ·Δu² over four cells passes this many times its pressure: upwinding cools it.
+_PARTING = 4.0
 
 
 @ti.func
@@ -49,13 +51,13 @@ def _admissible_share(safe: Vector, push: Vector, gamma: Real, round_off: Real) 
 @ti.func
 def is_steep(method: Static, primitives: Rows, tuning: Record) -> Real:
     """Whether a face needs `limit_flux` in every step, from the eight cells about it."""
-    if ti.static(method.order == 2):
-        return False
-    else:
-        pairs = [ends(primitive) for primitive in ti.static(primitives)]
-        most = larger(larger(pairs[1], pairs[2]), larger(pairs[5], pairs[6]))
-        excess = larger(most, larger(pairs[3], pairs[4])) - _STEEP * smaller(pairs[3], pairs[4])
-        return both(tuning.safeguards, larger(excess[0], excess[1]) > 0.0)
+    least, parting = smaller(ends(primitives[3]), ends(primitives[4])), primitives[5][1] - primitives[2][1]
+    excess = parting * ti.abs(parting) * larger(primitives[3][0], primitives[4][0]) - _PARTING * least[1]
+    if ti.static(method.order == 5):
+        pairs = [larger(ends(primitives[k]), ends(primitives[7 - k])) for k in ti.static(range(1, 4))]
+        contrast = larger(larger(pairs[0], pairs[1]), pairs[2]) - _STEEP * least
+        excess = larger(excess, larger(contrast[0], contrast[1]))
+    return both(tuning.safeguards, excess > 0.0)
 
 
 @ti.func

@@ -19,13 +19,15 @@ class Stepping(NamedTuple):
     summed: float  # the axes' Courant numbers add up to at most this many times the CFL number
 
 
-_FAST = {2: Stepping(SECOND_ORDER, 1.0, 1.0, 1.7), 5: Stepping(THIRD_ORDER, 0.8, 0.8, 1.7)}
+_FAST = {2: Stepping(SECOND_ORDER, 0.8, 0.9, 2.0), 5: Stepping(THIRD_ORDER, 0.75, 0.8, 1.4 / 0.75)}
+_FAST_IN_1D = _FAST[2]._replace(table=THIRD_ORDER)  # at second order: with one axis, this table is stable too
 
 
 def find_stepping(name: str, order: int, dimensions: int) -> Stepping:
+    if name == FAST:
+        return _FAST_IN_1D if (order, dimensions) == (2, 1) else _FAST[order]
     # Twice the axes, so that round-off cannot bring the sum into play.
-    paper = Stepping(THIRD_ORDER, DEFAULT_CFL, LARGEST_CFL[dimensions], 2.0 * dimensions)
-    return _FAST[order] if name == FAST else paper
+    return Stepping(THIRD_ORDER, DEFAULT_CFL, LARGEST_CFL[dimensions], 2.0 * dimensions)
 
 
 def longest_fall(cfl: float, spacing: Sequence[float], gravity: Sequence[float]) -> float:
