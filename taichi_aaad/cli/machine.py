@@ -68,13 +68,18 @@ def crosscheck(scene: str, tolerance: float | None, out: str | None, as_json: bo
 
     from ..base.checks import number
     from ..base.outputs import STILLS, check_writable
+    from ..machine.team import ALONE
+    from ..solver.start import Start
     from ..studies.crosscheck import TOLERANCES, crosscheck, draw_differences
 
     problem, chosen = options.scene_and_options(scene, given)
+    flags, begins = [f"--set={assignment}" for assignment in given["assignments"]], 0.0
+    if "start" in chosen:
+        start = Start(chosen.pop("start"), ALONE)
+        flags, begins = [*flags, f"--from={start.path}"], start.head.time
     if problem.dimensions == 2:
-        chosen = {"cells": _CROSSCHECK_CELLS, "until": _CROSSCHECK_SHARE * problem.end_time, **chosen}
+        chosen = {"cells": _CROSSCHECK_CELLS, "until": begins + _CROSSCHECK_SHARE * problem.end_time, **chosen}
     chosen["cells"] = problem.grid(chosen.get("cells")).label
-    flags = [f"--set={assignment}" for assignment in given["assignments"]]
     flags += ["--no-safeguards" if name == "safeguards" else f"--{name}={value}" for name, value in chosen.items()]
     tolerances = (
         TOLERANCES if tolerance is None else dict.fromkeys(TOLERANCES, number("--tolerance", tolerance, at_least=0))

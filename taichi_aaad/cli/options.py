@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -49,7 +49,11 @@ def _constant(_: click.Context, __: click.Parameter, text: str | None) -> float 
 
 
 scheme = click.option("--scheme", metavar="NAME", help="cu2, aaad2 (the default), aweno5 or aaad5.")
-cells = click.option("--cells", metavar="N[xM]", help="The mesh. One number counts along x and keeps cells square.")
+cells = click.option(
+    "--cells",
+    metavar="N[xM]",
+    help="The mesh. One number counts along x, with square cells. In view and movie, auto suits this device.",
+)
 until = click.option(
     "--until", type=float, metavar="T", callback=_positive, help="The time to stop at. Default: the scene's end."
 )
@@ -67,7 +71,11 @@ device = _together(
         metavar="NAME",
         help="cpu, cuda, vulkan, metal, opengl, or auto (the default): a real GPU if there is one.",
     ),
-    click.option("--precision", metavar="f64|f32", help="Default: f64 where the device has it; f32 in the window."),
+    click.option(
+        "--precision",
+        metavar="f64|f32",
+        help="Default: f64 where the device has it; in view and movie, f32 if it holds the scene.",
+    ),
     threads,
 )
 stepping = _together(
@@ -80,8 +88,15 @@ stepping = _together(
     click.option("--dt", type=float, help="A fixed time step, in place of --cfl."),
     click.option("--no-safeguards", is_flag=True, help="The method exactly as printed."),
 )
+start = click.option(
+    "--from",
+    "start",
+    metavar="SNAPSHOT|DIR",
+    help="Begin from a stored state, at its time. It gives the mesh and the scene's parameters, unless you do.",
+)
 problem = _together(
     settings,
+    start,
     scheme,
     cells,
     click.option("--paper", is_flag=True, help="Use the paper's mesh."),
@@ -118,15 +133,22 @@ def read_assignments(assignments: Sequence[str]) -> dict[str, str]:
     return {name.strip(): value.strip() for name, _, value in pairs}
 
 
-def scene_and_options(name: str, given: dict[str, Any]) -> tuple["Scene", dict[str, Any]]:
-    """The scene, and the library's keyword arguments for the options that were given."""
+def scene_and_options(
+    name: str, given: dict[str, Any], stored: Mapping[str, Any] | None = None
+) -> tuple["Scene", dict[str, Any]]:
+    """The scene, and the library's keyword arguments for the options that were given.
+
+    Parameters left out keep their values in the settings `stored`, or else in the run that --from names.
+    """
     from ..machine.team import world
-    from ..problem.catalog import load_scene
     from ..solver.schemes import find_schemes
+    from ..solver.start import Start, scene_as_stored
 
     options = {option: value for option, value in given.items() if value is not None}
+    if not stored and "start" in options:
+        stored = Start(options["start"], world()).settings
     with world().together():
-        scene = load_scene(name, **read_assignments(options.pop("assignments", ())))
+        scene = scene_as_stored(name, stored or {}, **read_assignments(options.pop("assignments", ())))
     if options.pop("no_safeguards", False):
         options["safeguards"] = False
     if options.pop("paper", False):

@@ -64,10 +64,7 @@ def run(scene: str, out: str | None, resume: bool, overwrite: bool, as_json: boo
         from ..storage.folder import stored_settings
 
         stored = stored_settings(out)
-        if stored.get("scene") == options.scene_and_options(scene, {})[0].name:
-            kept = [f"{name}={value}" for name, value in stored["parameters"].items()]
-            given["assignments"] = (*kept, *given["assignments"])
-    problem, chosen = options.scene_and_options(scene, given)
+    problem, chosen = options.scene_and_options(scene, given, stored)
     if stored.get("scene") == problem.name:
         chosen = {**{name: stored[name] for name in (*_INHERITED, "cells")}, **chosen}
         if "at" in chosen and given["at"] is None:
@@ -78,7 +75,10 @@ def run(scene: str, out: str | None, resume: bool, overwrite: bool, as_json: boo
     from ..studies.summary import Summary
 
     sim = Simulation(problem, **{"backend": "auto", **chosen})
-    summary, end = Summary(sim), schedule.get("until", problem.end_time)
+    end = schedule.get("until", problem.end_time)
+    if sim.origin and end <= sim.time:
+        raise InputError(f"The state to start from is at t = {sim.time:g}, and the run ends at {end:g}. Raise --until.")
+    summary = Summary(sim)
     with progress_bar(problem.name) as update:
 
         def progress(sim: Simulation) -> None:

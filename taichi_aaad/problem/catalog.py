@@ -41,13 +41,13 @@ _PACKAGE = Path(__file__).parents[1]
 _FOLDER = _PACKAGE / "scenes" if (_PACKAGE / "scenes").is_dir() else _PACKAGE.parent / "scenes"
 _UTF_16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
-# While a file is being read: the values asked for, and those it has declared so far.
-_reading: ContextVar[tuple[Mapping[str, Any], dict[str, Any]]] = ContextVar("reading")
+# While a file is being read: the values asked for, those it has declared so far, and their lower bounds.
+_reading: ContextVar[tuple[Mapping[str, Any], dict[str, Any], dict[str, float]]] = ContextVar("reading")
 
 
 def parameter(name: str, default: Setting, *, above: float | None = None, at_least: float | None = None) -> Setting:
     """Declares, in a scene file, a value that `--set name=value` changes. It keeps the default's type."""
-    wanted, declared = _reading.get(({}, {}))
+    wanted, declared, floors = _reading.get(({}, {}, {}))
     given = next((value for key, value in wanted.items() if checks.folded(key) == checks.folded(name)), default)
     what = f"The parameter {name}"
     value: Any
@@ -62,6 +62,8 @@ def parameter(name: str, default: Setting, *, above: float | None = None, at_lea
         if isinstance(default, int):
             value = checks.count(what, given, at_least=None)
     declared[name] = value
+    if bounds := [bound for bound in (above, at_least) if bound is not None]:
+        floors[name] = max(bounds)
     return value
 
 
@@ -121,7 +123,8 @@ def _read(path: Path, wanted: Mapping[str, Any]) -> Scene:
     source, folder = _source(path), str(path.parent.absolute())
     names: dict[str, Any] = {"__name__": "builtins", "__file__": str(path)}
     declared: dict[str, Any] = {}
-    token = _reading.set((wanted, declared))
+    floors: dict[str, float] = {}
+    token = _reading.set((wanted, declared, floors))
     sys.path.append(folder)  # so that it can import the files beside it
     try:
         with blaming_user(f"The scene file {path}"):
@@ -137,4 +140,6 @@ def _read(path: Path, wanted: Mapping[str, Any]) -> Scene:
             raise InputError(f"{scene.name} has no parameters, so {name!r} cannot be set.")
         checks.choice(f"parameter of {scene.name}:", name, declared)
     summary = " ".join((names.get("__doc__") or "").strip().split("\n\n")[0].split())
-    return dataclasses.replace(scene, parameters=declared, description=scene.description or summary)
+    return dataclasses.replace(
+        scene, parameters=declared, parameter_floors=floors, description=scene.description or summary
+    )

@@ -1,5 +1,6 @@
 """A scene: one flow problem, with the constants and the view that suit it."""
 
+import functools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from ..base.checks import folded, number
 from ..base.errors import InputError
 from .boundaries import check_boundaries
+from .draws import Draws
 from .grid import Cells, Domain, Grid, check_cells, check_domain
 
 ORDERS = (2, 5)
@@ -30,7 +32,8 @@ class View:
 class Scene:
     """A flow problem.
 
-    `initial(x, y)` takes arrays of cell centres and returns (rho, u, v, p); scalars broadcast.
+    `initial(x, y)` takes arrays of cell centres and returns (rho, u, v, p); scalars broadcast. A function of
+    one point will do too, and arrays on the scene's own mesh are resampled to any other.
     `exact(x, y, t)` does the same for the exact solution. In 1-D, y and v are left out.
     `antidiffusion` (the paper's C, or by default "auto") and `paper_cells` take one value,
     or one per order: {2: ..., 5: ...}.
@@ -53,12 +56,18 @@ class Scene:
     title: str = ""  # for pictures; the name if empty
     description: str = ""
     parameters: Mapping[str, Any] = field(default_factory=dict)  # the values its file was read with
+    parameter_floors: Mapping[str, float] = field(default_factory=dict)  # their `above` or `at_least`
+    draws: Draws = field(default_factory=Draws, repr=False, compare=False)  # keeps random initial data the same
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
             raise InputError(f"A scene's name must be text, not {self.name!r}.")
+        if isinstance(self.initial, list | tuple):
+            object.__setattr__(self, "initial", functools.partial(_constant, tuple(self.initial)))
+        if self.draws.owner != (self.name, self.initial):  # a changed copy keeps its data while these stay
+            object.__setattr__(self, "draws", Draws((self.name, self.initial)))
         if not callable(self.initial):
-            raise InputError("initial must be a function of the cell centres, as lambda x, y: (1, 0, 0, 1).")
+            raise InputError("initial must be a function of the cell centres, or a tuple (rho, u, v, p).")
         if not (self.exact is None or callable(self.exact)):
             raise InputError("exact must be a function of position and time, or None.")
         if not isinstance(self.view, View):
@@ -92,6 +101,10 @@ class Scene:
         if order not in self.paper_cells:
             raise InputError(f"{self.name} is not one of the paper's examples. Choose its mesh with --cells.")
         return self.paper_cells[order]
+
+
+def _constant(values: tuple[Any, ...], *_: Any) -> tuple[Any, ...]:
+    return values
 
 
 def check_antidiffusion(given: Any) -> float | str:

@@ -15,15 +15,22 @@ from ..base.checks import keyword
 from ..base.errors import Error, InputError
 from . import scene
 from .grid import AXES, Array
+from .pointwise import PointError, at_each_point, takes_points, varies_by_point, vectorizing_whole
 
 INITIAL, EXACT = "The scene's initial function", "The scene's exact solution"
 _NOT_THEIRS = (str(Path(__file__).parents[1]), sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"), "<")
+_WANTS_A_NUMBER = re.compile("truth value of an array|converted to Python scalars")
 
 
 @contextlib.contextmanager
 def blaming_user(what: str) -> Iterator[None]:
     try:
-        yield
+        with vectorizing_whole():
+            yield
+    except PointError as error:
+        assert error.__cause__ is not None
+        first, *source = _describe(what, error.__cause__).split("\n", 1)
+        raise InputError("\n".join([f"{first.rstrip('.')}, at {error}.", *source])) from error.__cause__
     except (Exception, SystemExit) as error:
         raise InputError(_describe(what, error)) from error
 
@@ -33,8 +40,6 @@ def _describe(what: str, error: BaseException) -> str:
         source = (error.text or "").strip()
         return f"{error.filename}, line {error.lineno}: {error.msg}\n    {source}"
     cause = str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
-    if "truth value of an array" in cause:
-        cause += " The coordinates are arrays: use np.where(condition, a, b) in place of `if`."
     if misspelt := re.search(r"(Scene|View)\.__init__\(\) got an unexpected keyword argument '(\w+)'", cause):
         try:
             keyword(misspelt[2], [field.name for field in dataclasses.fields(getattr(scene, misspelt[1]))])
@@ -46,16 +51,56 @@ def _describe(what: str, error: BaseException) -> str:
     return f"{frames[-1].filename}, line {frames[-1].lineno}: {cause}\n    {frames[-1].line}"
 
 
-def sample(what: str, function: Callable[..., Any], points: Sequence[Array], *time: float) -> list[Array]:
-    """(ρ, u, v, p) from a scene's function, each an f64 array shaped like the coordinates."""
-    names = ["rho", *"uv"[: len(points)], "p"]
+def sample(
+    what: str, function: Callable[..., Any], points: Sequence[Array], *time: float, only: Array | None = None
+) -> list[Array]:
+    """(ρ, u, v, p) from a scene's function, each an f64 array shaped like the coordinates.
+
+    Outside the mask `only` the values mean nothing, and a function of one point is not asked.
+    """
+    return fitted(what, call(what, function, points, *time, only=only)[0], points[0].shape)
+
+
+def sample_mask(what: str, function: Callable[..., Any], points: Sequence[Array], *time: float) -> Array:
+    """True or False at each point."""
+    values = call(what, function, points, *time)[0]
+    with blaming_user(what):
+        return np.broadcast_to(np.asarray(values, bool), points[0].shape)
+
+
+def call(
+    what: str, function: Callable[..., Any], points: Sequence[Array], *time: float, only: Array | None = None
+) -> tuple[Any, bool]:
+    """What the function gives for arrays, or else for each point in turn; and whether it was the latter."""
     with blaming_user(what), np.errstate(all="ignore"):
-        values = function(*points, *time)
+        if isinstance(function, np.vectorize) and function.otypes is None and function.signature is None:
+            return at_each_point(what, function.pyfunc, points, time, only), True
+        try:
+            values = function(*(x.copy() for x in points), *time)  # it may change them in place
+        except (TypeError, ValueError, IndexError, AttributeError) as error:
+            first = 0 if only is None else np.argmax(only)
+            point = [float(x.flat[first]) for x in points]
+            if not (_WANTS_A_NUMBER.search(str(error)) or takes_points(function, point, time)):
+                raise
+        else:
+            uniform = what in (INITIAL, EXACT) and np.iterable(values) and all(map(_is_number, values))
+            if not (uniform and varies_by_point(function, points, time, values)):
+                return values, False
+        return at_each_point(what, function, points, time, only), True
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float | np.generic) or (isinstance(value, np.ndarray) and value.ndim == 0)
+
+
+def fitted(what: str, values: Any, shape: tuple[int, ...]) -> list[Array]:
+    """What a function returned, as (ρ, u, v, p) in f64 arrays of that shape."""
+    names = ["rho", *"uvw"[: len(shape)], "p"]
     listed = isinstance(values, list | tuple) or np.ndim(values) > 0
     if not listed or len(values) != len(names):
         given = f"{len(values)} values" if listed else repr(values)
-        raise InputError(f"{what} must return ({', '.join(names)}) in {len(points)}-D, not {given}.")
-    return [_fitted(what, name, value, points[0].shape) for name, value in zip(names, values, strict=True)]
+        raise InputError(f"{what} must return ({', '.join(names)}) in {len(shape)}-D, not {given}.")
+    return [_fitted(what, name, value, shape) for name, value in zip(names, values, strict=True)]
 
 
 def _fitted(what: str, name: str, value: Any, shape: tuple[int, ...]) -> Array:

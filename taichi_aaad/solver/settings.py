@@ -23,6 +23,7 @@ OPTIONS = (
     "threads",
     "distributed",
     "stepping",
+    "start",
 )
 
 

@@ -17,13 +17,15 @@ from ..machine import resources, runtime
 from ..machine.backends import Device
 from ..machine.interrupts import holding_signals
 from ..machine.team import ALONE, split_axis, world
-from ..problem.catalog import SceneLike, load_scene
+from ..problem.catalog import SceneLike
 from ..problem.grid import Array, Cells, slices
 from ..problem.state import State
 from .initial import check_representable, initial_state
 from .placement import place
+from .precision import beyond_f32, object_to_f32
 from .scales import choose_units
 from .settings import OPTIONS, Settings, check_settings
+from .start import Start, scene_as_stored
 from .stepper import Clock, Stepper
 from .stepping import PAPER
 
@@ -32,6 +34,9 @@ _BATCH_SECONDS = 0.1  # how long progress and Ctrl-C may have to wait
 
 class Simulation:
     """`scene` is a Scene, a built-in scene's name or a scene file's path.
+
+    `start` is a snapshot, a run's folder, a State or a Simulation to begin from, at its time, in place of the
+    scene's initial data. It is resampled to `cells`, if they are given.
 
     Under an MPI launcher the ranks share the mesh, unless `distributed=False`, and every method
     and array here must then be asked for by all of them.
@@ -52,24 +57,36 @@ class Simulation:
         threads: int | None = None,
         distributed: bool = True,
         stepping: str = PAPER,
+        start: Any = None,
         **misspelt: Any,
     ) -> None:
         for name in misspelt:
             checks.keyword(name, OPTIONS)
         self.team = team = world() if distributed else ALONE
+        source = None if start is None else Start(start, team)
+        self.origin = source.origin if source else None  # where a run with `start` began
+        self.begun: State | None = None  # and this rank's share of it
         with team.together():
-            self.scene = load_scene(scene)
-            self.grid = self.scene.grid(cells)
+            self.scene = scene_as_stored(scene, source.settings if source else {})
+            if source:
+                source.check(self.scene)
+            self.grid = self.scene.grid(source.head.grid.cells if source and cells is None else cells)
             self._antidiffusion, self._cfl = antidiffusion, cfl
             settings = check_settings(self.scene, scheme, antidiffusion, cfl, dt, safeguards, stepping)
             team.box(self.grid)
         self.threads = resources.default_threads(team) if threads is None else checks.count("threads", threads)
         pool = resources.pool_size(team, self.threads)
         initial = functools.cache(lambda: initial_state(self.scene, self.grid, team))  # once the mesh is known to fit
+        resampled = functools.cache(lambda: source.on(self.grid) if source else initial())
 
         def settle(device: Device, chosen: str, needed: int) -> None:
             self.device, self.precision = device, chosen
             self._units = choose_units(self.scene, self.grid, initial(), team)
+            if chosen == "f32":
+                cause = beyond_f32(self.scene, self.grid, resampled(), team, source)
+                object_to_f32(
+                    self.scene, cause, device, give_way=precision is None and checks.folded(backend) == "auto"
+                )
             start = self._checked(initial())
             with team.together():
                 self._runtime = runtime.start(device, pool, needed)
@@ -83,6 +100,8 @@ class Simulation:
 
         place(self.grid, team, backend, precision, settle)
         self._batch = 1
+        if source:
+            self.begin(self._state(resampled(), Clock(source.head.time)))
 
     def __repr__(self) -> str:
         return f"<Simulation {self.scene.name}, {self.scheme}, {self.grid.label} cells, t = {self.time:g}>"
@@ -105,8 +124,14 @@ class Simulation:
         self._stepper.configure(new)
 
     def reset(self) -> None:
-        """Back to the initial data."""
-        self.restore(self._state(initial_state(self.scene, self.grid, self.team), Clock()))
+        """Back to the initial data, or to `start`."""
+        self.restore(self.begun or self._state(initial_state(self.scene, self.grid, self.team), Clock()))
+
+    def begin(self, state: State) -> None:
+        """Takes `state`, on this mesh, as the start of the run."""
+        self.restore(dataclasses.replace(state, time=0.0))  # the safeguards take its gas for initial data
+        self.restore(state)
+        self.begun = state
 
     def restore(self, state: State) -> None:
         """Goes on from `state`: one taken earlier, an edited copy of one, or a snapshot."""

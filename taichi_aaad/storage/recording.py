@@ -4,7 +4,7 @@ import contextlib
 import json
 import math
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +18,8 @@ from ..base.errors import Error, InputError, Interrupted
 from ..base.outputs import PathLike
 from ..machine.interrupts import holding_signals
 from ..problem.boundaries import describe_boundary
+from ..solver.fingerprints import changed_functions, states_differ, take_fingerprints
+from ..solver.start import lies_in
 from .folder import RunFolder, claim
 from .snapshots import DamagedError, Snapshot, read_snapshot, snapshot_paths
 
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 _MOST_SNAPSHOTS = 999_999
 _MAY_CHANGE = ("until", "at")  # on resuming, since they only say where the run goes from here
+_COMPARED_APART = ("start", "fingerprints")
 
 
 def record(
@@ -49,6 +52,8 @@ def record(
     every = None if every is None else checks.number("every", every, above=0)
     at = sorted({checks.number("A snapshot's time", time, at_least=0) for time in np.ravel(at).tolist()})
     times = snapshot_times(until, every, at)
+    if lies_in(sim.origin, Path(folder).expanduser()):
+        raise InputError(f"--from begins a new run, and {folder} holds the one it starts from. Choose another folder.")
     settings = json.loads(json.dumps({**describe(sim), "until": until, "every": every, "at": at}))
 
     with contextlib.ExitStack() as stack:
@@ -75,7 +80,8 @@ def record(
             except Interrupted as stop:
                 raise Interrupted(stop.signal, f"{recorder.checkpoint()} Continue with --resume.") from None
             except Error as error:
-                raise type(error)(f"{error} {recorder.checkpoint()}") from None
+                onward = f"To go on with other settings, give --from {folder}, or an earlier snapshot, and a new -o."
+                raise type(error)(f"{error} {recorder.checkpoint(onward)}") from None
             recorder.save(checkpoint=False)
 
 
@@ -110,17 +116,20 @@ def describe(sim: "Simulation") -> dict[str, Any]:
         "safeguards": settings.safeguards,
         "backend": sim.backend,
         "precision": sim.precision,
+        "start": sim.origin,
     }
 
 
 class _Recorder:
-    def __init__(self, sim: "Simulation", run: RunFolder | None, settings: Mapping[str, Any]) -> None:
+    def __init__(self, sim: "Simulation", run: RunFolder | None, settings: dict[str, Any]) -> None:
         self.sim, self.team, self.run, self.settings = sim, sim.team, run, settings
         self._saved_steps = -1
 
     def start(self) -> None:
-        if self.run is not None:
-            self.run.clear()
+        self.settings["fingerprints"] = self._fingerprints()
+        with self.team.together():
+            if self.run is not None:
+                self.run.clear()
         self.save(checkpoint=False)
 
     def save(self, checkpoint: bool) -> None:
@@ -143,13 +152,13 @@ class _Recorder:
                 deque(pieces, maxlen=0)  # the other ranks wait until theirs has been taken
         self._saved_steps = state.steps
 
-    def checkpoint(self) -> str:
+    def checkpoint(self, advice: str = "") -> str:
         try:
             if self.sim.steps != self._saved_steps:
                 self.save(checkpoint=True)
         except Error as error:
             return str(error)
-        return f"The last good state, at t = {self.sim.time:.9g}, is saved."
+        return f"The last good state, at t = {self.sim.time:.9g}, is saved. {advice}".strip()
 
     def resume(self, folder: Path) -> bool:
         """False if the folder holds no run yet, so that one command can both start and restart a job."""
@@ -161,7 +170,11 @@ class _Recorder:
             except DamagedError as error:
                 failure = failure or error
                 continue
-            self._refuse_changes(folder, snapshot, paths[0])
+            first = self._first(paths[0])
+            self._refuse_changes(folder, snapshot, first)
+            self.settings["start"] = snapshot.settings.get("start")
+            if self.settings["start"] and first is not None:
+                self.sim.begin(first)
             self.sim.restore(snapshot)
             self._saved_steps = snapshot.steps
             with self.team.together():
@@ -176,32 +189,50 @@ class _Recorder:
         with self.team.together():
             return read_snapshot(path, self.team.box)
 
-    def _refuse_changes(self, folder: Path, last: Snapshot, first: Path) -> None:
+    def _first(self, path: Path) -> Snapshot | None:
+        """The state that the run began with, if it is still there."""
+        try:
+            first = self._read(path)
+        except DamagedError:
+            return None
+        return None if first.steps else first
+
+    def _fingerprints(self, horizon: float = 0.0) -> dict[str, Any]:
+        horizon = horizon or max(self.sim.scene.end_time, self.settings["until"])
+        return take_fingerprints(self.sim.scene, self.sim.grid, self.team, horizon)
+
+    def _refuse_changes(self, folder: Path, last: Snapshot, first: Snapshot | None) -> None:
         changes = [
             f"{name} was {last.settings.get(name)}, now {value}"
             for name, value in self.settings.items()
-            if name not in _MAY_CHANGE and last.settings.get(name) != value
+            if name not in (*_MAY_CHANGE, *_COMPARED_APART) and last.settings.get(name) != value
         ]
         before, now = ([t for t in settings["at"] if t <= last.time] for settings in (last.settings, self.settings))
         if now and before != now:
             changes.append(f"at was {before}, now {now}")
-        if not changes and self._initial_data_differ(first):
-            changes.append("the scene's initial data are different")
+        changes = changes or self._changed_functions(last) or self._changed_start(last, first)
         if changes:
             raise InputError(
-                f"Cannot resume {folder} with changed settings: {'; '.join(changes)}. "
-                "Put them back, or start again with --overwrite."
+                f"Cannot resume {folder} with changed settings: {'; '.join(changes)}. Put them back, go on as a new "
+                f"run with --from {folder} and another -o, or start again with --overwrite."
             )
         if self.settings["until"] < last.time:
             raise InputError(f"The run in {folder} is already at t = {last.time:g}. Ask for a later --until.")
 
-    def _initial_data_differ(self, first: Path) -> bool:
-        try:
-            stored, ours = self._read(first), self.sim.local_state
-        except InputError:
-            return False
-        if stored.steps or ours.steps:
-            return False
-        # Loose enough for another machine's exp and sin.
-        tolerance = 1e3 * np.finfo(ours.conserved.dtype).eps * abs(ours.conserved).max()
-        return any(self.team.gather(bool(abs(stored.conserved - ours.conserved).max() > tolerance)))
+    def _changed_functions(self, last: Snapshot) -> list[str]:
+        now = self.settings["fingerprints"] = self._fingerprints()
+        if not (old := last.settings.get("fingerprints")):
+            return []  # the first release stored none
+        return changed_functions(old, now if now["horizon"] == old["horizon"] else self._fingerprints(old["horizon"]))
+
+    def _changed_start(self, last: Snapshot, first: Snapshot | None) -> list[str]:
+        """A run begun with `start` resumes without it, but not with another."""
+        old, new = last.settings.get("start"), self.settings["start"]
+        if new and not (old and (old["time"], old["cells"]) == (new["time"], new["cells"])):
+            return ["it did not begin from that state"]
+        if first is None or (old and not new) or self.sim.steps or self.sim.time != first.time:
+            return []
+        differ = states_differ(
+            first.conserved, self.sim.local_state.conserved, first.grid.dimensions, self.sim.precision
+        )
+        return ["its initial data are different"] if any(self.team.gather(differ)) else []

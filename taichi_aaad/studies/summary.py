@@ -33,6 +33,8 @@ class Summary:
 
     def results(self) -> dict[str, Any]:
         sim, state, rate = self.sim, self.sim.local_state, None
+        # A resumed run learns only then that it began from a stored state.
+        before = self._totals if sim.begun is None else totals(sim.begun, sim.team)
         if self._first is not None and self._last[1] > self._first[1]:
             rate = sim.grid.size * (self._last[1] - self._first[1]) / (self._last[0] - self._first[0])
         return {
@@ -48,7 +50,7 @@ class Summary:
             "time": sim.time,
             "steps": sim.steps,
             "cell_steps_per_second": rate,
-            "drift": drift(self._totals, totals(state, sim.team)),
+            "drift": drift(before, totals(state, sim.team)),
             "repairs": sim.repairs,
             "density_error": density_error(sim.scene, state, sim.team) if sim.scene.exact else None,
         }

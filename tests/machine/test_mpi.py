@@ -64,6 +64,11 @@ def test_a_run_resumes_on_other_ranks_and_is_drawn_alike(ranks, tmp_path):
             theirs.history, abs=1e-13
         )
 
+    onward = ("run", "kh", "--from", "serial", "--cells", "13x31", "--until", 0.5, "-o")
+    for folder, count in (("alone", 1), ("together", 3)):
+        assert command(*onward, folder, cwd=tmp_path, launcher=ranks(count)).returncode == 0
+    assert np.array_equal(*(aaad.load(tmp_path / folder).conserved for folder in ("alone", "together")))
+
     look = ("--field", "vorticity", "--range", "-9,9", "--size", "200x120")
     assert command("movie", "serial", *look, "-o", "a/", cwd=tmp_path).returncode == 0
     live = command("movie", *RUN[1:6], *look, "--seconds", 1, "--fps", 5, "-o", "b/", cwd=tmp_path, launcher=ranks(2))

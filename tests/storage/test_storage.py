@@ -17,6 +17,7 @@ from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 import taichi_aaad as aaad
 
 pytestmark = TWO_D
+PRECISIONS = ["f64", pytest.param("f32", marks=pytest.mark.slow)]
 SMALL = ("kh", "--cells", 16, "--until", 0.5, "-o", "run")
 
 
@@ -41,7 +42,7 @@ def read_with_vtk(path, time):
     return times, reader.GetOutputDataObject(0)
 
 
-@pytest.mark.parametrize("precision", ["f64", "f32"])
+@pytest.mark.parametrize("precision", PRECISIONS)
 def test_vtk_reads_the_series_the_right_way_round(tmp_path, precision):
     sim = aaad.Simulation(sloping('a <b> & "c"\x01'), precision=precision)
     aaad.record(sim, tmp_path / "é run", every=0.01)
@@ -112,7 +113,7 @@ def test_enstrophy_of_a_rigid_rotation(tmp_path):
     assert aaad.load(tmp_path / "snapshot_000000.h5").history["enstrophy"] == pytest.approx(0.5 * 2**2 * 6)
 
 
-@pytest.mark.parametrize("precision", ["f64", "f32"])
+@pytest.mark.parametrize("precision", PRECISIONS)
 def test_resuming_inherits_settings_and_ends_as_an_unbroken_run(cli, tmp_path, precision):
     options = ("kh", "--cells", 16, "--every", 0.1, "--set", "shear=1.5", "--cfl", 0.3, "--precision", precision)
     cli("run", *options, "--until", 0.5, "-o", "whole")

@@ -1,0 +1,101 @@
+"""Beginning a new run from a stored or a live state, on any mesh."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..base import checks, notices
+from ..base.errors import InputError
+from ..machine.team import Team
+from ..problem.catalog import SceneLike, load_scene
+from ..problem.grid import Array, Grid, slices
+from ..problem.resampling import keeping_pressure, resample, source_box
+from ..problem.scene import Scene
+from ..problem.state import State
+from .initial import check_representable
+
+
+class Start:
+    """A snapshot's path, a run's folder for its latest, a State or a Simulation. All ranks make it together."""
+
+    def __init__(self, given: Any, team: Team) -> None:
+        self.team, self.path = team, None
+        self.head: State = getattr(given, "state", given)  # without its arrays, if it is a file
+        self.from_f32 = False  # known once it has been read
+        if isinstance(given, str | os.PathLike):
+            from ..problem.snapshot_file import latest_snapshot, read_header  # HDF5 is slow to import
+
+            with team.together():
+                path = latest_snapshot(given).resolve()
+            self.path = team.share(path)  # that run may still be adding to its folder
+            with team.together():
+                self.head = read_header(self.path)
+        elif not isinstance(self.head, State):
+            raise InputError(f"start must be a snapshot, a run's folder, a State or a Simulation, not {given!r:.80}.")
+        elif self.head.part is not None:
+            raise InputError("That state is one rank's share of the mesh. Start from sim.state, or from a snapshot.")
+        elif np.shape(self.head.conserved) != (*self.head.grid.cells, self.head.grid.dimensions + 2):
+            raise InputError(f"That state's array does not have the shape of its {self.head.grid.label} mesh.")
+
+    @property
+    def origin(self) -> dict[str, Any]:
+        """What a recorded run keeps of it."""
+        return {"source": self.path and str(self.path), "time": self.head.time, "cells": self.head.grid.cells}
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        return getattr(self.head, "settings", {})
+
+    def check(self, scene: Scene) -> None:
+        theirs = self.head.grid
+        tolerance = 1e-12 * np.array(theirs.lengths)[:, None]
+        if theirs.dimensions != scene.dimensions or (abs(np.subtract(theirs.domain, scene.domain)) > tolerance).any():
+            raise InputError(
+                f"The state to start from covers {theirs.domain}, but {scene.name} covers {scene.domain}. "
+                "Give the scene that it came from, or one with the same domain."
+            )
+        if self.head.gamma != scene.gamma:
+            notices.warn(
+                f"The state to start from has gamma = {self.head.gamma:g}, and the scene {scene.gamma:g}. "
+                "Its energy is kept, so its pressure changes."
+            )
+
+    def on(self, grid: Grid) -> Array:
+        """This rank's share of it on `grid`. Of a file, only the cells needed are read."""
+        old, box = self.head.grid.cells, self.team.box(grid)
+        needed = source_box(old, grid.cells, box)
+        with self.team.together():
+            if self.path is None:
+                values = np.array(self.head.conserved[slices(needed)])
+            else:
+                from ..problem.snapshot_file import read_snapshot
+
+                values = read_snapshot(self.path, lambda _: needed).conserved
+            held = State(self.head.grid, self.head.gamma, values, part=needed)
+            check_representable(held, "f32" if values.dtype == np.float32 else "f64")
+        fractions = np.frexp(values)[0]  # an f32 run in far units hands out f64 arrays
+        self.from_f32 = all(self.team.gather(np.array_equal(fractions, fractions.astype(np.float32))))
+        if old == grid.cells:
+            return values
+        return resample(values, old, grid.cells, box, keeping_pressure(grid.dimensions))
+
+
+def scene_as_stored(scene: SceneLike, settings: Mapping[str, Any], /, **parameters: Any) -> Scene:
+    """If `settings` are of a run of this scene, the parameters left out keep that run's values."""
+    found = load_scene(scene, **parameters)
+    if isinstance(scene, Scene) or settings.get("scene") != found.name:
+        return found
+    given = set(map(checks.folded, parameters))
+    kept = {
+        name: value
+        for name, value in settings["parameters"].items()
+        if checks.folded(name) not in given and found.parameters.get(name, value) != value
+    }
+    return load_scene(scene, **parameters, **kept) if kept else found
+
+
+def lies_in(origin: Mapping[str, Any] | None, folder: Path) -> bool:
+    return bool(origin and origin["source"] and Path(origin["source"]).parent == folder.resolve())
