@@ -24,7 +24,6 @@ _SMALLEST = 2**22  # reals; holds a 512² mesh on the CPU
 _CAN_FREE = ("cpu", "cuda", "vulkan")  # under the others, Taichi cannot destroy a field tree
 
 
-@ti.data_oriented
 class Arena:
     def __init__(self, runtime: Runtime, precision: str, size: int) -> None:
         self.precision, self.size, self.on_cpu = precision, size, runtime.on_cpu
@@ -77,7 +76,7 @@ class Arena:
         else:
             words[:], values[:] = self._views[self.words], self._views[self.values]
 
-    def fill_queue(self, slots: Sequence[int]) -> None:
+    def fill_queue(self, slots: Array) -> None:
         self._views[self.queue][: len(slots)] = slots
 
 
@@ -86,7 +85,6 @@ def _view(field: Any, count: int) -> Array:
     return np.ctypeslib.as_array((kind * count).from_address(launches.address_of(field)))
 
 
-@ti.data_oriented
 class Plan:
     """All that a kernel is compiled for: an arena's fields, a method and, on a GPU, a number of threads."""
 

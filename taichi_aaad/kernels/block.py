@@ -126,7 +126,8 @@ class Block:
 
         Cells of zero density are left to the side's rule. A side's first must come before `begin_batch`.
         """
-        self._launch_waiting()
+        if any(phase == Phase.GHOSTS + axis for _, phase in self._waiting):
+            self._launch_waiting()
         self._words[Word.GIVEN + 2 * axis + side] = start = self._start + self._layout.given[axis][side]
         stored, lines = self.units.to_device(states, len(self.cells), self.precision), states.shape[1]
         self.arena.copy_box(stored, start, (lines, 1, GHOSTS * lines), True)
@@ -228,7 +229,7 @@ class Block:
     def _launch_waiting(self, repeats: int = 1) -> None:
         if not self._waiting:
             return
-        phases, self._waiting, plan = self._waiting, [], self.arena.plan(self.method, self.cells)
+        phases, self._waiting, plan = tuple(self._waiting), [], self.arena.plan(self.method, self.cells)
         if self.runtime.on_cpu:
             self.arena.fill_queue(queue_for(phases, repeats, self.cells, self._strip_shape, self._workers))
             launches.launch(launches.run_steps, plan)

@@ -4,12 +4,14 @@ The jobs come in rounds, and none starts until every job of the rounds before is
 jobs that another has begun, so the queue empties however few threads Taichi really starts.
 """
 
-from collections.abc import Sequence
+import functools
 from enum import IntEnum
 
+import numpy as np
 import taichi as ti
 
 from ..numerics.algebra import Static
+from ..problem.grid import Array
 from .access import is_running, source_of
 from .control import MOST_AXES, STAGES, Phase, Word
 from .cpu_loop import Pass, pass_over_strip
@@ -41,9 +43,10 @@ class Job(IntEnum):
     GHOSTS = CHOOSE + 2  # plus the axis
 
 
+@functools.lru_cache(maxsize=256)
 def queue_for(
-    phases: Sequence[tuple[int, int]], repeats: int, cells: tuple[int, ...], shape: tuple[int, int], threads: int
-) -> list[int]:
+    phases: tuple[tuple[int, int], ...], repeats: int, cells: tuple[int, ...], shape: tuple[int, int], threads: int
+) -> Array:
     """The slots that run these (stage, phase) pairs."""
     strips = strip_count(cells, shape, max(len(cells) - 2, 0))
     workers, rounds = min(threads, strips), []
@@ -60,7 +63,7 @@ def queue_for(
             jobs = [(Pass.COMPLETE, strips), (Job.FINISH, 1)]
         rounds += [(job, stage, count) for job, count in jobs]
     head = [workers, repeats * sum(count for *_, count in rounds), len(rounds)]
-    return [0] * Slot.WORKERS + head + [word for entry in rounds for word in entry]
+    return np.array([0] * Slot.WORKERS + head + [word for entry in rounds for word in entry], np.int32)
 
 
 @ti.func

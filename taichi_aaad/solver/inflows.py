@@ -1,7 +1,5 @@
 """The gas that Fixed and Prescribed boundaries hold beyond a side."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..kernels.control import CORNER
@@ -9,7 +7,7 @@ from ..problem.boundaries import Fixed, Prescribed
 from ..problem.grid import GHOSTS, Array, Box, Grid
 from ..problem.scene import Scene
 from ..problem.state import to_conserved
-from ..problem.user_code import blaming_user, check_physical, sample
+from ..problem.user_code import check_physical, sample, sample_mask
 
 _PRESCRIBED = "A Prescribed boundary"
 _KEPT = 3  # a step asks for three times, and the next begins at one of them
@@ -29,10 +27,14 @@ class Inflow:
             indices = np.arange(box[other].start - CORNER, box[other].stop + CORNER)
             centres[other] = grid.centres(other).take(indices, mode="wrap" if scene.periodic[other] else "clip")
         self._points = np.meshgrid(*centres, indexing="ij")
+        self._content: object = None  # what the boundary last gave
         self._kept: dict[float, tuple[Array, float]] = {}
 
     def states(self, time: float) -> Array:
-        """[layer outward, line, component]; zero where the boundary leaves the cell to its `elsewhere`."""
+        """[layer outward, line, component]; zero where the boundary leaves the cell to its `elsewhere`.
+
+        It is the same array for as long as the gas does not change.
+        """
         return self._at(time)[0]
 
     def pace(self, time: float) -> float:
@@ -47,23 +49,30 @@ class Inflow:
         return self._kept[time]
 
     def _evaluate(self, time: float) -> tuple[Array, float]:
-        boundary, shape, mask = self.boundary, self._points[0].shape, None
+        """It runs twice a step, beside stages that may take under a millisecond."""
+        boundary, points, mask = self.boundary, self._points, None
         if isinstance(boundary, Fixed):
-            primitives = [np.full(shape, value) for value in boundary.values]
+            gas = np.array([np.full(points[0].shape, value) for value in boundary.values])
         else:
-            points: Sequence[Array] = [x.copy() for x in self._points]  # the user's function may change them
-            primitives = sample(_PRESCRIBED, boundary.state, points, time)
             if boundary.where is not None:
-                with blaming_user(_PRESCRIBED):
-                    mask = np.broadcast_to(np.asarray(boundary.where(*self._points, time), bool), shape)
-                primitives, points = [values[mask] for values in primitives], [x[mask] for x in self._points]
-            check_physical(f"{_PRESCRIBED}, at t = {time:g},", primitives, points)
-        states = given = to_conserved(primitives, self._gamma)
+                mask = sample_mask(_PRESCRIBED, boundary.where, points, time)
+            gas = np.array(sample(_PRESCRIBED, boundary.state, points, time, only=mask))
+        given = gas.reshape(len(gas), -1) if mask is None else gas.reshape(len(gas), -1).compress(mask.ravel(), axis=1)
+        content = given.tobytes(), None if mask is None else mask.tobytes()
+        if content != self._content:
+            if not (np.isfinite(given).all() and given[:: len(given) - 1].min(initial=1) > 0):
+                places = [x.ravel() if mask is None else x[mask] for x in points]
+                check_physical(f"{_PRESCRIBED}, at t = {time:g},", list(given), places)
+            self._content, self._converted = content, self._convert(given, mask)
+        return self._converted
+
+    def _convert(self, given: Array, mask: Array | None) -> tuple[Array, float]:
+        shape, states = (*self._points[0].shape, len(given)), to_conserved(list(given), self._gamma)
         if mask is not None:
-            states = np.zeros((*shape, given.shape[-1]))
-            states[mask] = given
-        speeds = abs(primitives[1 + self.axis]) + np.sqrt(self._gamma * primitives[-1] / primitives[0])
-        layered = np.moveaxis(states, self.axis, 0).reshape(GHOSTS, -1, states.shape[-1])
+            states, held = np.zeros(shape), states
+            states[mask] = held
+        speeds = abs(given[1 + self.axis]) + np.sqrt(self._gamma * given[-1] / given[0])
+        layered = np.moveaxis(states.reshape(shape), self.axis, 0).reshape(GHOSTS, -1, len(given))
         return layered, float(speeds.max(initial=0)) / self._spacing
 
 

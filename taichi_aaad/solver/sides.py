@@ -6,7 +6,7 @@ from ..kernels.block import Block
 from ..kernels.control import Rule
 from ..machine.team import Team, split_axis
 from ..problem.boundaries import Boundary, Fixed, Prescribed, any_prescribed
-from ..problem.grid import Grid
+from ..problem.grid import Array, Grid
 from ..problem.scene import Scene
 from .inflows import Inflow
 
@@ -21,7 +21,7 @@ class Sides:
     def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block) -> None:
         self.scene, self.grid, self.team, self.block, self.box = scene, grid, team, block, team.box(grid)
         self.change_in_time = any_prescribed(scene.boundaries)
-        self._inflows: list[Inflow] = []
+        self._inflows: dict[Inflow, Array] = {}  # that change in time, and what the block holds of each
         for axis, sides in enumerate(scene.boundaries):
             for side, boundary in enumerate(sides):
                 self._set(boundary, axis, side)
@@ -34,7 +34,9 @@ class Sides:
         if self.change_in_time:
             with self.team.together():
                 for inflow in self._inflows:
-                    self.block.give_ghosts(inflow.axis, inflow.side, inflow.states(time))
+                    if (states := inflow.states(time)) is not self._inflows[inflow]:
+                        self._inflows[inflow] = states
+                        self.block.give_ghosts(inflow.axis, inflow.side, states)
         for axis in range(self.grid.dimensions):
             if self._is_shared(axis):
                 self.swap_edges(stage, axis)
@@ -68,7 +70,7 @@ class Sides:
             inflow = Inflow(boundary, self.scene, self.grid, self.box, axis, side, corners=True)
             self.block.give_ghosts(axis, side, inflow.states(0.0))  # now, so that a mistake shows before the run
             if isinstance(boundary, Prescribed):
-                self._inflows.append(inflow)
+                self._inflows[inflow] = inflow.states(0.0)
                 self.block.set_rule(axis, side, Rule[boundary.elsewhere.upper()])
         else:
             self.block.set_rule(axis, side, Rule[boundary.upper()])
