@@ -27,6 +27,7 @@ TURNED_ROW = RING * PITCH + PAD  # after the ring: the row being advanced, with 
 _REACH = 2 ** (TURNED_ROW + PITCH).bit_length()
 
 
+@ti.data_oriented
 class Scratch:
     """Laid out for the most axes; `narrowed` gives the same memory for fewer."""
 

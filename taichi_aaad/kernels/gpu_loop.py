@@ -39,6 +39,7 @@ _CELLS = -1  # in place of a face's axis
 _PARTIALS, _GROUPS = 16384, 128  # threads in the two levels of the reduction for Δt
 
 
+@ti.data_oriented
 class Scratch:
     """The partial maxima of the reduction for Δt."""
 
