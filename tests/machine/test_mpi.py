@@ -23,6 +23,7 @@ LOOPBACK = {
     "UCX_NET_DEVICES": "lo",
     "HYDRA_IFACE": "lo",
 }
+ONE_THREAD = {"TI_CPU_MAX_NUM_THREADS": "1"}  # the kernel cache is keyed by it, so every number of ranks shares one
 RUN = ("run", "kh", "--cells", "22x18", "--until", 0.4, "--every", 0.1, "--backend", "cpu")
 
 
@@ -30,7 +31,7 @@ RUN = ("run", "kh", "--cells", "22x18", "--until", 0.4, "--every", 0.1, "--backe
 def ranks(monkeypatch):
     mpiexec = shutil.which("mpiexec", path=sysconfig.get_path("scripts")) or shutil.which("mpiexec")
     require(mpiexec and importlib.util.find_spec("mpi4py"), "needs mpi4py and mpiexec")
-    for name, value in LOOPBACK.items():
+    for name, value in {**LOOPBACK, **ONE_THREAD}.items():
         monkeypatch.setenv(name, value)
     return lambda count: [mpiexec, "-n", str(count)]
 
@@ -39,7 +40,7 @@ def ranks(monkeypatch):
 def serial(tmp_path_factory):
     """In a process of its own, which leaves the kernels in the cache for the ranks."""
     path = tmp_path_factory.mktemp("serial") / "out.npz"
-    subprocess.run([sys.executable, on_ranks.__file__, path], check=True)
+    subprocess.run([sys.executable, on_ranks.__file__, path], check=True, env={**os.environ, **ONE_THREAD})
     return dict(np.load(path))
 
 
@@ -149,7 +150,8 @@ assert len(sizes) == 2 and runtime.impl.current_cfg().cpu_max_num_threads == max
 
 
 @pytest.mark.slow
-def test_ranks_give_way_together_and_share_the_cores(ranks):
+def test_ranks_give_way_together_and_share_the_cores(ranks, monkeypatch):
+    monkeypatch.delenv(*ONE_THREAD)
     done = subprocess.run(
         [*ranks(2), sys.executable, "-c", ONE_RANK_SHORT], capture_output=True, text=True, timeout=200
     )

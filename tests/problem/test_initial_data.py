@@ -15,13 +15,12 @@ from support import ONE_D
 import taichi_aaad as aaad
 from taichi_aaad.problem import pointwise
 from taichi_aaad.problem.initial_data import initial_primitives
-from taichi_aaad.problem.user_code import sample, sample_mask
 
 pytestmark = ONE_D
 
 
-def square(initial, cells=(12, 8), **more):
-    return aaad.Scene("s", ((0, 1), (0, 1)), cells, 1, initial, boundaries="periodic", **more)
+def square(initial, cells=(12, 8), boundaries="periodic", **more):
+    return aaad.Scene("s", ((0, 1), (0, 1)), cells, 1, initial, boundaries=boundaries, **more)
 
 
 def values(scene, cells=None):
@@ -93,10 +92,16 @@ def test_exact_solutions_and_boundaries_may_take_one_point():
     assert errors[0] == pytest.approx(errors[1], rel=1e-9) and errors[0] < 2e-3
 
 
-def test_a_function_of_one_point_is_asked_only_inside_its_mask():
-    x = [np.linspace(-1, 1, 5)]
-    mask = sample_mask("It", lambda x, t: t < x < 2, x, 0.25)
-    assert sample("It", lambda x, t: (math.sqrt(x), 0, 1), x, 0.0, only=mask)[0][mask].tolist() == [0.5**0.5, 1]
+def test_a_nozzle_written_for_one_point_is_asked_only_where_it_is_open():
+    def jet(sqrt, where):
+        nozzle = aaad.Prescribed(lambda x, y, t: (1, 2 * sqrt(0.04 - (y - 0.5) ** 2), 0, 1), where)
+        sim = aaad.Simulation(square((1, 0, 0, 1), boundaries=((nozzle, "free"), "wall"), antidiffusion=0.05))
+        sim.run(0.2)
+        return sim.density
+
+    by_point = jet(math.sqrt, lambda x, y, t: 0.3 < y < 0.7 and t > 0.05)
+    assert np.array_equal(by_point, jet(np.sqrt, lambda x, y, t: (abs(y - 0.5) < 0.2) & (t > 0.05)))
+    assert by_point.max() > 1.05
 
 
 def test_a_slow_function_shows_progress_and_is_called_once(monkeypatch, capsys):
