@@ -183,6 +183,8 @@ def remembered_probe(backend: str, retry: bool = False) -> Device:
 
 
 def _remember(device: Device) -> Device:
+    if "did not start" in device.reason:
+        return device  # it may only be full or busy just now
     with contextlib.suppress(OSError):
         _memo(device.backend).parent.mkdir(parents=True, exist_ok=True)
         _memo(device.backend).write_text(json.dumps({"key": _memo_key(), **asdict(device)}))

@@ -75,8 +75,9 @@ def vulkan_devices() -> list[dict[str, Any]]:
 def try_backend(ti: Any, backend: str) -> None:
     try:
         ti.init(getattr(ti, backend), enable_fallback=False, offline_cache=False, log_level=ti.TRACE)
-    except RuntimeError:
-        report("reason", f"Taichi found no {backend} driver or device")
+    except RuntimeError as error:
+        absent = "is not supported" in str(error)
+        report("reason", f"Taichi found no {backend} driver or device" if absent else f"it did not start ({error})")
         return
     try:
         report("device", device_name(backend))

@@ -27,7 +27,7 @@ _OPTIONS = {
     "cpu_block_dim_adaptive": False,
 }
 _LOCK = threading.RLock()  # simulations share a control block and scratch
-_NO_MEMORY = re.compile(r"out.of.(\w+.)?memory|failed to allocate|out of cuda pre-allocated", re.IGNORECASE)
+_NO_MEMORY = re.compile(r"out.of.(\w+.)?memory|failed to allocate|allocation .* failed|out of cuda pre-", re.IGNORECASE)
 _GB = 2**30
 
 

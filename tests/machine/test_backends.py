@@ -139,5 +139,14 @@ def test_auto_takes_only_a_real_gpu_and_probes_it_once(monkeypatch, tmp_path, fo
     assert probes == [found.backend]
 
 
+def test_a_gpu_that_is_full_says_so_and_is_tried_again(monkeypatch, tmp_path):
+    (tmp_path / "taichi.py").write_text("cuda = TRACE = 0\ndef init(*_, **__): raise RuntimeError('out of memory')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    assert "out of memory" in backends.remembered_probe("cuda").reason
+    monkeypatch.setattr(backends, "probe", lambda _: Device("cuda", "RTX", ("f32",)))
+    assert backends.remembered_probe("cuda").available
+
+
 def test_taichis_version_check_is_off():
     assert aaad.__version__ and os.environ["TI_SKIP_VERSION_CHECK"] == "ON"

@@ -1,5 +1,6 @@
 import importlib.util
 import json
+import os
 import shutil
 import signal
 import subprocess
