@@ -4,8 +4,10 @@ from typing import Any
 
 import taichi as ti
 
-from ..numerics.algebra import Record, Rows, Static, Vector, entries, macro
+from ..numerics.algebra import Record, Rows, Static, Vector, entries, larger, macro
 from .control import Value, Word
+
+_DIFFUSION_NUMBER = 0.9  # the most that 2·D·Δt/Δx² adds up to over the axes, in a stage
 
 
 @macro
@@ -26,6 +28,12 @@ def other_axes(plan: Any, axis: Any) -> list[Any]:
 def turned_planes(plan: Any, axis: Any, plane: Any) -> list[Any]:
     """Reading the components at these offsets puts the one along `axis` first."""
     return [0, *((1 + k) * plane for k in (axis, *other_axes(plan, axis))), (plan.components - 1) * plane]
+
+
+@macro
+def in_pool(plan: Any, address: Any) -> Any:
+    """The address, with limits that LLVM can see: see `cpu_scratch`. The pool lies after the scratch."""
+    return ti.min(ti.max(address, 0), plan.pool.shape[0])
 
 
 @ti.func
@@ -49,6 +57,7 @@ def axis_tuning(plan: Static, axis: int) -> Record:
     per_spacing = plan.values[Value.PER_SPACING + axis]
     # What a central difference along another axis is multiplied by, to compare with a jump along this one.
     aspects = [0.5 * plan.values[Value.PER_SPACING + k] / per_spacing for k in ti.static(other_axes(plan, axis))]
+    courant = plan.values[Value.COURANT]
     return ti.Struct(
         gamma=plan.values[Value.GAMMA],
         aspects=ti.Vector(aspects + [0.0]),
@@ -57,6 +66,13 @@ def axis_tuning(plan: Static, axis: int) -> Record:
         vacuum=plan.values[Value.VACUUM],
         hottest=ti.Vector([plan.values[Value.HOTTEST], plan.values[Value.HOTTEST + 1]]),
         round_off=plan.values[Value.ROUND_OFF],
+        viscosity=plan.values[Value.VISCOSITY] * per_spacing,
+        kinematic_viscosity=plan.values[Value.VISCOSITY + 1] * per_spacing,
+        conductivity=plan.values[Value.CONDUCTIVITY],
+        diffusivity=plan.values[Value.DIFFUSIVITY],
+        stiffness=plan.values[Value.STIFFEST] * larger(courant, 0.8) * (2 / _DIFFUSION_NUMBER),
+        per_courant=1.0 / courant,
+        sharpens=ti.select(plan.method.automatic or plan.values[Value.STRENGTHS + 2] > 0.0, 1.0, 0.0),
         safeguards=plan.words[Word.SAFEGUARDS] != 0,
         limiting=plan.words[Word.LIMITING] != 0,
         reach=2 * plan.dimensions * plan.values[Value.SHARE] * plan.values[Value.DT] * per_spacing,
@@ -64,21 +80,8 @@ def axis_tuning(plan: Static, axis: int) -> Record:
 
 
 @ti.func
-def beside_face(plan: Static, low: int, axis: int) -> Rows:
-    """For each other axis, the addresses before and after the face's low cell along it, then its high cell's."""
-    high = low + plan.words[Word.STRIDE + axis]
-    strides = [plan.words[Word.STRIDE + k] for k in ti.static(other_axes(plan, axis))]
-    return [ti.Vector([low - step, low + step, high - step, high + step]) for step in ti.static(strides)]
-
-
-@ti.func
-def density_sideways(plan: Static, beside: Rows, shift: int, tuning: Record) -> Rows:
-    """For each other axis, the density's change along it in the face's two cells. `shift` moves the face."""
-    around = [[plan.pool[cells[k] + shift] for k in ti.static(range(4))] for cells in ti.static(beside)]
-    return [
-        tuning.aspects[t] * ti.Vector([around[t][1] - around[t][0], around[t][3] - around[t][2]])
-        for t in ti.static(range(len(beside)))
-    ]
+def tracer_bounds(plan: Static, tracer: int) -> Rows:
+    return [plan.values[Value.TRACER_BOUNDS + 2 * tracer + k] for k in ti.static(range(2))]
 
 
 @ti.func

@@ -47,10 +47,12 @@ class Block:
 
     method: Method
 
-    def __init__(self, runtime: Runtime, precision: str, cells: tuple[int, ...], units: Units | None = None) -> None:
+    def __init__(
+        self, runtime: Runtime, precision: str, cells: tuple[int, ...], units: Units | None = None, tracers: int = 0
+    ) -> None:
         self.runtime, self.precision, self.cells, self.units = runtime, precision, cells, units or Units()
         self.dtype: type[np.floating] = np.float32 if precision == "f32" else np.float64
-        self._layout = layout = Layout(cells, runtime.on_cpu)
+        self._layout = layout = Layout(cells, runtime.on_cpu, tracers)
         self.components, self.strides = layout.components, layout.strides
         self.arena, self._start = rent(runtime, precision, layout.size)
         weakref.finalize(self, self.arena.rented.pop, self._start)
@@ -62,11 +64,12 @@ class Block:
         self._set(Word.PLANE, layout.plane)
         self._set(Word.CURRENT, *(self._start + address for address in layout.states))
         self._set(Word.FACES, *(self._start + address for address in layout.faces))
+        self._set(Word.TRACERS, tracers)
         self._set(Word.GIVEN, *[-1] * (2 * len(cells)))
         self._set(Value.ROUND_OFF, float(np.finfo(self.dtype).eps))
         self.set_workers(1)
 
-    # The state
+    # The state: its last axis holds the conserved variables, then each tracer's mass
 
     @property
     def placement(self) -> Placement:
@@ -90,10 +93,21 @@ class Block:
         self._set(Word.STRIP_SHAPE, *self._strip_shape)
 
     def set_gas(self, gamma: float, spacing: Sequence[float], gravity: Sequence[float]) -> None:
-        self._spacing, units = spacing, self.units
+        self._gamma, self._spacing, units = gamma, spacing, self.units
         self._set(Value.GAMMA, gamma)
         self._set(Value.PER_SPACING, *(units.length / dx for dx in spacing))
         self._set(Value.GRAVITY, *(g * units.time / units.speed for g in gravity))
+
+    def set_viscosity(self, dynamic: float, kinematic: float, prandtl: float, schmidt: float) -> None:
+        """After `set_gas`."""
+        gamma, unit = self._gamma, self.units.speed * self.units.length
+        self._set(Value.VISCOSITY, dynamic / unit / self.units.density, kinematic / unit)
+        self._set(Value.CONDUCTIVITY, gamma / (gamma - 1) / prandtl)
+        self._set(Value.DIFFUSIVITY, 1 / schmidt)
+        self._set(Value.STIFFEST, max(4 / 3, gamma / prandtl, bool(self._words[Word.TRACERS]) / schmidt))
+
+    def set_tracer_bounds(self, bounds: Sequence[tuple[float, float]]) -> None:
+        self._set(Value.TRACER_BOUNDS, *itertools.chain(*bounds))
 
     def set_method(self, method: Method, constant: float) -> None:
         """`constant` is the paper's C."""
@@ -114,6 +128,7 @@ class Block:
         self._set(Value.SHARE, table.share)
         self._set(Value.CFL, cfl)
         self._set(Value.SUMMED_CFL, summed_cfl)
+        self._set(Value.COURANT, table.share * min(summed_cfl, len(self.cells) * cfl))
         self._set(Value.LONGEST_DT, min(longest_dt / self.units.time, _HUGE))
 
     # Sides
@@ -121,14 +136,16 @@ class Block:
     def set_rule(self, axis: int, side: int, rule: Rule) -> None:
         self._words[Word.RULE + 2 * axis + side] = rule
 
-    def give_ghosts(self, axis: int, side: int, states: Array) -> None:
+    def give_ghosts(self, axis: int, side: int, states: Array, tracers: int = -1) -> None:
         """`states` is [layer outward, line, component], with the lines of `ghosts`.
 
-        Cells of zero density are left to the side's rule. A side's first must come before `begin_batch`.
+        Cells of zero density are left to the side's rule. `tracers` has a bit for each tracer that they hold.
+        A side's first must come before `begin_batch`.
         """
         if any(phase == Phase.GHOSTS + axis for _, phase in self._waiting):
             self._launch_waiting()
         self._words[Word.GIVEN + 2 * axis + side] = start = self._start + self._layout.given[axis][side]
+        self._words[Word.GIVEN_TRACERS + 2 * axis + side] = tracers
         stored, lines = self.units.to_device(states, len(self.cells), self.precision), states.shape[1]
         self.arena.copy_box(stored, start, (lines, 1, GHOSTS * lines), True)
 

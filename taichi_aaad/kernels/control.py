@@ -6,6 +6,8 @@ serves every mesh and scene. The host writes the block before a batch of steps a
 
 from enum import IntEnum
 
+from ..problem.tracers import MOST_TRACERS
+
 MOST_AXES = 3
 MOST_STEPS = 256  # in one batch
 STAGES = 3
@@ -37,6 +39,8 @@ class Word(IntEnum):
     FACES = _word(MOST_AXES)  # the GPU's face values
     RULE = _word(2 * MOST_AXES)
     GIVEN = _word(2 * MOST_AXES)  # the address of ghost states that the host supplies, or -1
+    TRACERS = _word()  # how many: each is a further component, ρ times its fraction
+    GIVEN_TRACERS = _word(2 * MOST_AXES)  # a bit for each that the given ghost states hold
     STRIP_SHAPE = _word(2)  # rows, lanes
     SAFEGUARDS = _word()
     LIMITING = _word()
@@ -61,10 +65,16 @@ class Value(IntEnum):
     HOTTEST = _value(2)  # a density and a pressure
     ROUND_OFF = _value()
     NOISE = _value()  # a pressure under this times the energy fails the step
+    VISCOSITY = _value(2)  # a constant μ and a constant ν
+    CONDUCTIVITY = _value()  # over μ, for the gradient of p/ρ
+    DIFFUSIVITY = _value()  # of tracers, over ν
+    STIFFEST = _value()  # the fastest diffusion, over ν
+    TRACER_BOUNDS = _value(2 * MOST_TRACERS)
     WEIGHTS = _value(STAGES)
     SHARE = _value()  # of Δt, that a stage advances by
     CFL = _value()  # along any one axis
     SUMMED_CFL = _value()  # over the axes
+    COURANT = _value()  # the most that a stage's Courant numbers add up to
     LONGEST_DT = _value()
     FIXED_DT = _value()  # or 0
     TIME_LEFT = _value()
@@ -79,6 +89,7 @@ class Rule(IntEnum):
     PERIODIC = 0
     WALL = 1
     FREE = 2
+    NO_SLIP = 3
 
 
 class Phase(IntEnum):

@@ -6,17 +6,20 @@ that a face sees lie in the scratch: in eight rows of the ring, or side by side 
 
 import taichi as ti
 
-from ..numerics.algebra import Record, Rows, Static, both, ends, larger
+from ..numerics.algebra import Real, Record, Rows, Static, both, ends, larger
 from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
 from ..numerics.conduction import conduction, may_be_pocket
-from ..numerics.face import face_flux, face_sides, limit_waves, reconstruct, thinnest_side, wave_units
+from ..numerics.face import face_flux, face_sides, limit_waves, pacing_speed, reconstruct, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_positive
 from ..numerics.positivity import admissible_side, is_steep, limit_flux
-from .access import axis_tuning, beside_face, density_sideways
+from ..numerics.viscosity import viscous_flux
+from .access import axis_tuning
 from .control import Word
-from .cpu_scratch import CHUNK, PITCH, TURNED_ROW, bounded, flux_start, in_pool, row_start, whole_vectors
+from .cpu_scratch import CHUNK, PITCH, TURNED_ROW, bounded, flux_start, row_start, whole_vectors
+from .cpu_tracers import tracer_fluxes
+from .sideways import beside_face, beside_for_shears, changes_sideways, shears
 
 _POCKET, _STEEP = 1, 2
 
@@ -50,6 +53,7 @@ def sweep_row(plan: Static, strip: Record, address: int, row: int, along: int) -
             extent=ti.select(along, strip.lanes, strip.rows),
             low=address + first - along,
             axis=axis,
+            row=row,
         )
         suspect = _find_means(plan, span, tuning)
         if _reconstruct(plan, span, tuning):
@@ -59,6 +63,10 @@ def sweep_row(plan: Static, strip: Record, address: int, row: int, along: int) -
             _conduct(plan, span, tuning)
         if tuning.limiting or suspect & _STEEP:
             _limit_fluxes(plan, span, tuning)
+        if ti.static(plan.method.viscous or plan.method.tracers):
+            _diffuse(plan, span, tuning)
+        if ti.static(plan.method.tracers):
+            tracer_fluxes(plan, span, tuning)
 
 
 @ti.func
@@ -105,17 +113,17 @@ def _frame(plan: Static, worker: int, lane: int, tuning: Record) -> Record:
 def _find_means(plan: Static, span: Record, tuning: Record) -> int:
     """Returns which safeguards any face may need: the tests are nearly free beside the square root."""
     scratch, worker, suspect = plan.scratch, span.worker, 0
-    beside = [in_pool(plan, cells) for cells in ti.static(beside_face(plan, span.low, span.axis))]
+    beside = beside_face(plan, span.low, span.axis, 0)
     for lane in range(span.lanes):
         primitives = _around(scratch.primitive, span, lane, 4)
-        if ti.static(plan.method.automatic):
-            sideways = density_sideways(plan, beside, lane, tuning)
+        if ti.static(plan.method.automatic or plan.method.tracers):
+            sideways = changes_sideways(plan, beside, lane, tuning)
             for k in ti.static(range(len(beside))):
                 scratch.sideways[k][worker, lane] = sideways[k]
         steep = is_steep(plan.method, primitives, tuning)
         found = ti.select(may_be_pocket(primitives), _POCKET, 0) | ti.select(steep, _STEEP, 0)
         scratch.mean[worker, lane] = mean_gas(primitives[3], primitives[4], tuning.gamma)
-        scratch.steep[worker, lane] = ti.select(steep, 1.0, 0.0)
+        scratch.suspect[worker, lane] = found
         suspect |= ti.select(lane < span.count, found, 0)
     return suspect
 
@@ -201,7 +209,29 @@ def _fluxes(plan: Static, span: Record, tuning: Record) -> None:
             plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, fluxes, marks, tuning
         )
         scratch.flux[worker, span.target + lane] = flux
-        scratch.speed[worker, span.speeds + lane] = larger(scratch.speed[worker, span.speeds + lane], speed)
+        if ti.static(plan.method.viscous or plan.method.tracers):
+            scratch.face_speed[worker, lane] = speed
+        else:
+            _note_speed(plan, span, lane, speed)
+
+
+@ti.func
+def _note_speed(plan: Static, span: Record, lane: int, speed: Real) -> None:
+    fastest = plan.scratch.speed[span.worker, span.speeds + lane]
+    plan.scratch.speed[span.worker, span.speeds + lane] = larger(fastest, speed)
+
+
+@ti.func
+def _diffuse(plan: Static, span: Record, tuning: Record) -> None:
+    """The viscous terms if there are any, and what they and tracers ask of Δt."""
+    scratch, worker, beside = plan.scratch, span.worker, beside_for_shears(plan, span.low, span.axis)
+    for lane in range(span.lanes):
+        cells, flux = _around(scratch.primitive, span, lane, 1), scratch.flux[worker, span.target + lane]
+        speed = pacing_speed(plan.method, scratch.face_speed[worker, lane], cells, tuning)
+        if ti.static(plan.method.viscous):
+            viscous = viscous_flux(cells, shears(plan, beside, lane, tuning), tuning)
+            scratch.flux[worker, span.target + lane] = flux + viscous
+        _note_speed(plan, span, lane, speed)
 
 
 @ti.func
@@ -220,16 +250,19 @@ def _replace_sides(plan: Static, span: Record, tuning: Record) -> None:
         states = _around(scratch.state, span, lane, 1)
         sides = [side[worker, lane] for side in ti.static(scratch.sides)]
         thinnest = thinnest_side(plan.method, states, tuning.vacuum)
-        _count_repairs(plan, span, lane, not is_positive(sides[0], thinnest), not is_positive(sides[1], thinnest))
-        for k in ti.static(range(2)):
-            scratch.sides[k][worker, lane] = admissible_side(sides[k], states[k], tuning.gamma, thinnest, tuning.vacuum)
+        left, right = is_positive(sides[0], thinnest), is_positive(sides[1], thinnest)
+        if not (left and right):
+            _count_repairs(plan, span, lane, not left, not right)
+            for k in ti.static(range(2)):
+                side = admissible_side(sides[k], states[k], tuning.gamma, thinnest, tuning.vacuum)
+                scratch.sides[k][worker, lane] = side
 
 
 @ti.func
 def _conduct(plan: Static, span: Record, tuning: Record) -> None:
     for lane in range(span.count):
-        primitives = _around(plan.scratch.primitive, span, lane, 4)
-        if may_be_pocket(primitives):
+        if plan.scratch.suspect[span.worker, lane] & _POCKET:
+            primitives = _around(plan.scratch.primitive, span, lane, 4)
             inflow, flux = conduction(primitives, tuning), plan.scratch.flux[span.worker, span.target + lane]
             plan.scratch.flux[span.worker, span.target + lane] = flux + inflow
             _count_repairs(plan, span, lane, inflow[0] < 0.0, inflow[0] > 0.0)
@@ -239,7 +272,7 @@ def _conduct(plan: Static, span: Record, tuning: Record) -> None:
 def _limit_fluxes(plan: Static, span: Record, tuning: Record) -> None:
     scratch, worker = plan.scratch, span.worker
     for lane in range(span.count):
-        if tuning.limiting or scratch.steep[worker, lane] > 0.0:
+        if tuning.limiting or scratch.suspect[worker, lane] & _STEEP:
             states, flux = _around(scratch.state, span, lane, 1), scratch.flux[worker, span.target + lane]
             limited, left, right = limit_flux(flux, states[0], states[1], tuning)
             scratch.flux[worker, span.target + lane] = limited

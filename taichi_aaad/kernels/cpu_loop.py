@@ -10,11 +10,12 @@ import taichi as ti
 from ..numerics.algebra import Record, Static, larger
 from ..numerics.gas import is_admissible, to_primitive
 from ..problem.grid import GHOSTS
-from .access import source_of, target_of, turned, turned_planes
+from .access import in_pool, source_of, target_of, turned, turned_planes
 from .control import NO_CELL, Value, Word
 from .cpu_faces import sweep_row
-from .cpu_scratch import PITCH, TURNED_ROW, flux_start, in_pool, row_start, whole_vectors
+from .cpu_scratch import PITCH, TURNED_ROW, flux_start, row_start, whole_vectors
 from .cpu_strips import find_strip
+from .cpu_tracers import advance_tracers, load_tracers
 from .runge_kutta import first_stage, later_stage, rate_of_change, stage_settings
 
 
@@ -39,6 +40,8 @@ def pass_over_strip(plan: Static, worker: int, kind: int, stage: int, number: in
         cell = strip.corner + row * strip.stride
         if sweeping:
             _load_row(plan, strip, source + cell + lead * strip.stride, row + lead)
+            if ti.static(plan.method.tracers):
+                load_tracers(plan, strip, source + cell + lead * strip.stride, row + lead)
             for along in range(ti.static(int(plan.dimensions == 1)), ti.select(row >= 0 and whole, 2, 1)):
                 if ti.static(plan.dimensions > 1):
                     if along:
@@ -54,6 +57,8 @@ def pass_over_strip(plan: Static, worker: int, kind: int, stage: int, number: in
             if whole and not measuring:
                 _check_row(plan, strip, cell)
             _store_row(plan, strip, target_of(plan, stage) + cell)
+            if ti.static(plan.method.tracers):
+                advance_tracers(plan, strip, cell, row, stage, sweeping, whole)
     if measuring:
         for along in range(ti.static(int(plan.dimensions == 1)), ti.select(whole, 2, 1)):
             _report_pace(plan, strip, along)

@@ -16,6 +16,7 @@ import taichi as ti
 
 from ..numerics.algebra import macro
 from ..problem.grid import GHOSTS
+from ..problem.tracers import MOST_TRACERS
 from .control import MOST_AXES
 
 LANES = 512  # the widest strip; with RING, sized to stay in the second-level cache
@@ -39,18 +40,18 @@ class Scratch:
 
     def narrowed(self, dimensions: int) -> "Scratch":
         scratch, columns = copy.copy(self), iter(self._columns)
-        scratch._lay_out(dimensions, lambda _: next(columns))
+        scratch._lay_out(dimensions, lambda *_: next(columns))
         return scratch
 
-    def _new_column(self, length: int) -> Any:
-        column = ti.field(self._real)
+    def _new_column(self, length: int, kind: Any = None) -> Any:
+        column = ti.field(kind or self._real)
         # The padding keeps the columns out of each other's cache sets.
         padded = -(-length // 16) * 16 + 8
         self._per_worker.dense(ti.j, padded + (_REACH + PITCH) * (length % PITCH == 0)).place(column)  # see `bounded`
         self._columns.append(column)
         return column
 
-    def _lay_out(self, dimensions: int, column: Callable[[int], Any]) -> None:
+    def _lay_out(self, dimensions: int, column: Callable[..., Any]) -> None:
         def vector(length: int, entries: int = MOST_AXES + 2, used: int = dimensions + 2) -> Any:
             members = [column(length).vars[0] for _ in range(entries)]
             return ti.MatrixField(members[:used], used, 1, ndim=1)
@@ -64,11 +65,12 @@ class Scratch:
         self.flux = vector(3 * PITCH)  # two rows across, one along
         self.speed = column(2 * PITCH)  # the largest so far in each lane, across and along
         self.result = vector(PITCH)
+        self.fraction, self.tracer_flux = column(MOST_TRACERS * rows), column(MOST_TRACERS * 3 * PITCH)
 
         velocity = vector(CHUNK, MOST_AXES, dimensions)
         self.mean = record(density=column(CHUNK), velocity=velocity, stiffness=column(CHUNK), admittance=column(CHUNK))
         self.sideways = [vector(CHUNK, 2, 2) for _ in range(MOST_AXES - 1)][: dimensions - 1]
-        self.steep, self.face_speed = column(CHUNK), column(CHUNK)
+        self.suspect, self.face_speed = column(CHUNK, ti.i32), column(CHUNK)
         # A chunk of each wave in turn, so that one loop can limit them all.
         self.waves = [column((MOST_AXES + 2) * CHUNK) for _ in range(5)]
         self.rises = [column((MOST_AXES + 2) * CHUNK) for _ in range(2)]
@@ -92,12 +94,6 @@ def bounded(start: Any) -> Any:
 
 
 @macro
-def in_pool(plan: Any, address: Any) -> Any:
-    """The same for a loop that reads the pool, which lies after the scratch."""
-    return ti.min(ti.max(address, 0), plan.pool.shape[0])
-
-
-@macro
 def row_start(plan: Any, row: Any) -> Any:
     """Where a row's first cell lies. In 1-D the only row needs no turning."""
     return (row & (RING - 1)) * PITCH + PAD if plan.dimensions > 1 else TURNED_ROW
@@ -106,3 +102,13 @@ def row_start(plan: Any, row: Any) -> Any:
 @macro
 def flux_start(row: Any, along: Any) -> Any:
     return ti.select(along, 2, row & 1) * PITCH
+
+
+@macro
+def fractions_start(tracer: Any) -> Any:
+    return (tracer & (MOST_TRACERS - 1)) * ((RING + 1) * PITCH)
+
+
+@macro
+def tracer_fluxes_start(tracer: Any) -> Any:
+    return (tracer & (MOST_TRACERS - 1)) * (3 * PITCH)

@@ -42,14 +42,25 @@ def fill_line(plan: Static, state: int, axis: int, line: int) -> None:
         rule, given = plan.words[Word.RULE + 2 * axis + side], plan.words[Word.GIVEN + 2 * axis + side]
         inward = ti.select(side == 0, stride, -stride)
         edge = start + side * (cells - 1) * stride
-        depth = ti.select(rule == Rule.PERIODIC, cells - 1 - layer, ti.select(rule == Rule.WALL, layer, 0))
+        mirror = rule == Rule.WALL or rule == Rule.NO_SLIP
+        depth = ti.select(rule == Rule.PERIODIC, cells - 1 - layer, ti.select(mirror, layer, 0))
         source, source_plane = edge + depth * inward, plane
-        flipped = ti.select(rule == Rule.WALL, axis, -1)
+        flipped = ti.select(rule == Rule.NO_SLIP, -1, ti.select(rule == Rule.WALL, 1 << axis, 0))  # a bit for each axis
+        held = -1  # a bit for each tracer that the source holds
         if given >= 0:
             address = given + layer * lines + line
             if plan.pool[address] > 0.0:  # zero density leaves the cell to the side's rule
-                source, source_plane, flipped = address, GHOSTS * lines, -1
+                source, source_plane, flipped = address, GHOSTS * lines, 0
+                held = plan.words[Word.GIVEN_TRACERS + 2 * axis + side]
         ghost = load(plan, source, source_plane)
         for k in ti.static(range(plan.dimensions)):
-            ghost[1 + k] = ti.select(k == flipped, -ghost[1 + k], ghost[1 + k])
-        store(plan, edge - (layer + 1) * inward, plane, ghost)
+            ghost[1 + k] = ti.select((flipped >> k) & 1 != 0, -ghost[1 + k], ghost[1 + k])
+        target = edge - (layer + 1) * inward
+        store(plan, target, plane, ghost)
+        if ti.static(plan.method.tracers):
+            for tracer in range(plan.words[Word.TRACERS]):
+                # An inflow that does not name a tracer takes the edge cell's fraction.
+                named, k = (held >> tracer) & 1 != 0, plan.components + tracer
+                donor = ti.select(named, source, edge)
+                mass, density = plan.pool[donor + k * ti.select(named, source_plane, plane)], plan.pool[donor]
+                plan.pool[target + k * plane] = ti.select(density == ghost[0], mass, mass * (ghost[0] / density))

@@ -14,24 +14,26 @@ from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas
 from ..numerics.classification import mark, steepness
 from ..numerics.conduction import conduction, may_be_pocket
-from ..numerics.face import face_flux, face_sides, reconstruct, thinnest_side
+from ..numerics.face import face_flux, face_sides, pacing_speed, reconstruct, thinnest_side
 from ..numerics.gas import euler_flux, is_admissible, is_positive, to_primitive
 from ..numerics.positivity import admissible_side, is_steep, limit_flux
+from ..numerics.tracers import tracer_flux
+from ..numerics.viscosity import viscous_flux
 from ..problem.grid import GHOSTS
 from .access import (
     axis_tuning,
-    beside_face,
-    density_sideways,
     is_running,
     load,
     source_of,
     store,
     target_of,
+    tracer_bounds,
     turned_planes,
 )
 from .control import MOST_AXES, Phase, Value, Word
 from .ghosts import fill_line, line_count
-from .runge_kutta import choose_step, finish_stage, first_stage, later_stage, rate_of_change, stage_settings
+from .runge_kutta import choose_step, finish_stage, first_stage, later_stage, net_inflow, rate_of_change, stage_settings
+from .sideways import beside_face, beside_for_shears, changes_sideways, fraction_sideways, shears
 
 _BLOCK = 128
 _MOST_THREADS = 2**21  # for each of three axes; Vulkan and OpenGL promise only 65,535 blocks
@@ -182,7 +184,8 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
     trials = face_sides(frame, cells, rises, tuning.gamma)
     sides = [admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum) for k in ti.static(range(2))]
     base_flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
-    sideways = density_sideways(plan, beside_face(plan, source + cell - stride, axis), 0, tuning)
+    low, pair = source + cell - stride, [primitives[GHOSTS - 1], primitives[GHOSTS]]
+    sideways = changes_sideways(plan, beside_face(plan, low, axis, 0), 0, tuning)
     flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, fluxes, marks, tuning)
     repairs = ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
     if may_be_pocket(primitives):
@@ -194,10 +197,20 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
         repairs += ti.Vector([ti.select(left, 1, 0), ti.select(right, 1, 0)])
     if repairs[0] + repairs[1]:
         _count_repairs(plan, cell, axis, repairs)
+    if ti.static(plan.method.viscous):
+        flux += viscous_flux(pair, shears(plan, beside_for_shears(plan, low, axis), 0, tuning), tuning)
     face = plan.words[Word.FACES + axis] + cell
     for k in ti.static(range(plan.components)):
         plan.pool[face + planes[k]] = flux[k]
-    plan.pool[face + plan.components * plane] = speed
+    plan.pool[face + plan.components * plane] = pacing_speed(plan.method, speed, pair, tuning)
+    if ti.static(plan.method.tracers):
+        for tracer in range(plan.words[Word.TRACERS]):
+            masses, bounds = source + cell + (plan.components + tracer) * plane, tracer_bounds(plan, tracer)
+            fractions = [plan.pool[masses + (k - GHOSTS) * stride] / line[k][0] for k in ti.static(range(2 * GHOSTS))]
+            changes = changes_sideways(plan, beside_face(plan, low, axis, plan.components + tracer), 0, tuning)
+            around = fraction_sideways(changes, sideways, fractions, mean)
+            carried = tracer_flux(plan.method, fractions, around, primitives, flux[0], speed, bounds, tuning)
+            plan.pool[face + (plan.components + 1 + tracer) * plane] = carried
 
 
 @ti.func
@@ -224,15 +237,30 @@ def _advance_cell(plan: Static, stage: int, cell: int) -> None:
         result = later_stage(load(plan, plan.words[Word.CURRENT] + cell, plane), state, result, settings)
         _check(plan, cell, result)
     store(plan, target_of(plan, stage) + cell, plane, result)
+    if ti.static(plan.method.tracers):
+        for k in range(plan.components, plan.components + plan.words[Word.TRACERS]):
+            here, faces = cell + k * plane, (k + 1) * plane  # the face's speed comes before its tracers
+            rate = net_inflow(
+                [plan.pool[low[a] + faces] - plan.pool[high[a] + faces] for a in ti.static(axes)], settings
+            )
+            start, mass = plan.pool[plan.words[Word.CURRENT] + here], plan.pool[source_of(plan, stage) + here]
+            plan.pool[target_of(plan, stage) + here] = ti.select(
+                stage > 0, later_stage(start, mass, rate, settings), rate
+            )
 
 
 @ti.func
 def _complete_cell(plan: Static, cell: int) -> None:
     plane, target = plan.words[Word.PLANE], plan.words[Word.NEXT] + cell
     start, rate = load(plan, plan.words[Word.CURRENT] + cell, plane), load(plan, target, plane)
-    state = first_stage(start, rate, stage_settings(plan, 0))
+    settings = stage_settings(plan, 0)
+    state = first_stage(start, rate, settings)
     _check(plan, cell, state)
     store(plan, target, plane, state)
+    if ti.static(plan.method.tracers):
+        for k in range(plan.components, plan.components + plan.words[Word.TRACERS]):
+            mass, change = plan.pool[plan.words[Word.CURRENT] + cell + k * plane], plan.pool[target + k * plane]
+            plan.pool[target + k * plane] = first_stage(mass, change, settings)
 
 
 @ti.func

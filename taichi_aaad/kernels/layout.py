@@ -31,7 +31,7 @@ class Layout:
         self.plane = (-(-math.prod(padded) // _ALIGNMENT) | 1) * _ALIGNMENT
         self.size, origin = 0, GHOSTS * sum(self.strides)
         self.states = [self._take(self.components * self.plane) + origin for _ in range(STAGES)]
-        # A GPU keeps each face's flux, and its speed.
+        # A GPU keeps each face's flux, then its speed, then the tracers' fluxes.
         self.faces = [self._take((self.components + 1) * self.plane) + origin for _ in cells if not on_cpu]
         self.given = [
             [self._take(self.components * GHOSTS * math.prod(self.lines(axis))) for _ in range(2)]

@@ -44,8 +44,10 @@ def conduction(primitives: Rows, tuning: Record) -> Vector:
     """
     low, high = primitives[3], primitives[4]
     light = ti.select(low[0] < high[0], low, high)
-    allowed = tuning.hottest[0] * _power(last(light) / tuning.hottest[1], 1.0 / tuning.gamma)
     around = larger(_density_beside(primitives[0], last(light)), _density_beside(primitives[7], last(light)))
+    allowed = 0.0
+    if around > _CONTRAST * light[0]:  # the power is slow, and a shock need not pay for it
+        allowed = tuning.hottest[0] * _power(last(light) / tuning.hottest[1], 1.0 / tuning.gamma)
     wanting = larger(smaller(allowed - light[0], around - _CONTRAST * light[0]), 0.0)
     diffusion = 0.25 * (low[0] - high[0])
     mass = sound_speed(light, tuning.gamma) * clipped(diffusion, wanting)

@@ -8,13 +8,17 @@ from dataclasses import dataclass
 
 import taichi as ti
 
-from .algebra import Real, Record, Rows, Static, Vector, join, larger, middle, smaller
+from .algebra import Real, Record, Rows, Static, Vector, join, larger, middle, minmod, smaller
 from .antidiffusion import bounded, face_strength
 from .automatic import LIGHTEST_FACE, automatic_amplitudes
 from .aweno import aweno_correction
 from .characteristics import from_degenerate_waves, from_waves, to_waves
 from .gas import to_side
 from .reconstruction import minmod2, weno_z
+from .tracers import tracer_speed
+from .viscosity import viscous_speed
+
+_VISCOUS_RETURN = 0.2  # of S·J: the base flux dissipates more than this
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Method:
     adaptive: bool  # the paper's anti-diffusion
     automatic: bool  # ours
     single: bool  # f32
+    viscous: bool = False
+    tracers: bool = False
 
     @property
     def components(self) -> int:
@@ -108,9 +114,23 @@ def face_flux(
     degenerate = [middle(waves[method.reach + k]) for k in ti.static((-2, -1, 0))]
     if ti.static(method.adaptive):
         amplitudes = face_strength(marks, tuning.strengths, method.order) * degenerate[1]
+        if ti.static(method.viscous):  # or a fixed C would steepen the layers that diffusion has widened
+            left_over = degenerate[1] - (middle(rises[0]) + middle(rises[1]))
+            amplitudes = minmod(amplitudes, _VISCOUS_RETURN * speed * left_over)
         safe = bounded(amplitudes, degenerate[0], degenerate[2], speed)
         flux += from_degenerate_waves(frame, ti.select(tuning.safeguards, safe, amplitudes))
     if ti.static(method.automatic):
         amplitudes = automatic_amplitudes(frame, degenerate, rises, primitives, speed, method.order)
         flux += from_degenerate_waves(frame, amplitudes)
     return flux
+
+
+@ti.func
+def pacing_speed(method: Static, speed: Real, cells: Rows, tuning: Record) -> Real:
+    """The speed by which a face limits Δt, from its waves' and its two cells' primitives."""
+    pacing = speed
+    if ti.static(method.tracers):
+        pacing = tracer_speed(speed, cells, tuning)
+    if ti.static(method.viscous):
+        pacing += viscous_speed(cells, tuning)
+    return pacing

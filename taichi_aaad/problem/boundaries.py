@@ -1,14 +1,15 @@
 """What lies beyond each side of the domain."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..base.checks import choice, number
 from ..base.errors import InputError
 from .grid import AXES
+from .tracers import check_tracers
 
-WORDS = ("periodic", "wall", "free")
+WORDS = ("periodic", "wall", "free", "no-slip")
 
 
 @dataclass(frozen=True, init=False)
@@ -16,14 +17,16 @@ class Fixed:
     """Gas held at one state: `Fixed(rho, u, v, p)`, or `Fixed(rho, u, p)` in 1-D."""
 
     values: tuple[float, ...]
+    tracers: Mapping[str, float] = field(hash=False)
 
-    def __init__(self, *values: float) -> None:
+    def __init__(self, *values: float, tracers: Mapping[str, float] | None = None) -> None:
         if len(values) not in (3, 4):
             raise InputError(f"Fixed takes (rho, u, p) or (rho, u, v, p), not {len(values)} values.")
         density = number("A Fixed boundary's density", values[0], above=0)
         velocity = [number("A Fixed boundary's velocity", value) for value in values[1:-1]]
         pressure = number("A Fixed boundary's pressure", values[-1], above=0)
         object.__setattr__(self, "values", (density, *velocity, pressure))
+        object.__setattr__(self, "tracers", check_tracers(tracers, "A Fixed boundary's tracers", functions=False))
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,13 @@ class Prescribed:
     state: Callable[..., Any]
     where: Callable[..., Any] | None = None
     elsewhere: str = "wall"
+    tracers: Any = field(default=None, hash=False)  # by name: a number, or a function like `state`
 
     def __post_init__(self) -> None:
         if not callable(self.state) or not (self.where is None or callable(self.where)):
             raise InputError("Prescribed takes functions of position and time. For one state, use Fixed.")
-        object.__setattr__(self, "elsewhere", choice("boundary", self.elsewhere, ("wall", "free")))
+        object.__setattr__(self, "elsewhere", choice("boundary", self.elsewhere, ("wall", "free", "no-slip")))
+        object.__setattr__(self, "tracers", check_tracers(self.tracers, "A Prescribed boundary's tracers"))
 
 
 Boundary = str | Fixed | Prescribed
@@ -53,7 +58,7 @@ def any_prescribed(boundaries: Boundaries) -> bool:
 
 def describe_boundary(boundary: Boundary) -> str:
     if isinstance(boundary, Fixed):
-        return f"Fixed{boundary.values}"
+        return f"Fixed{boundary.values}{f' with {dict(boundary.tracers)}' if boundary.tracers else ''}"
     return boundary if isinstance(boundary, str) else "Prescribed"
 
 
@@ -70,6 +75,16 @@ def check_boundaries(given: Any, dimensions: int) -> Boundaries:
     return tuple(_check_axis(sides, AXES[axis], dimensions) for axis, sides in enumerate(given))
 
 
+def check_suited(boundaries: Boundaries, viscous: bool, tracers: Collection[str]) -> None:
+    """That the sides ask for nothing that the gas lacks."""
+    for side in (side for sides in boundaries for side in sides):
+        if getattr(side, "elsewhere", side) == "no-slip" and not viscous:
+            raise InputError("A 'no-slip' wall needs a viscous gas. Give the scene a viscosity, or use 'wall'.")
+        for name in getattr(side, "tracers", ()):
+            if name not in tracers:
+                raise InputError(f"A boundary carries {name!r}, which is not among the scene's tracers. Add it there.")
+
+
 def _is_pair(given: Any) -> bool:
     return isinstance(given, list | tuple) and len(given) == 2 and all(isinstance(s, Boundary) for s in given)
 
@@ -79,7 +94,7 @@ def _check_axis(sides: Any, axis: str, dimensions: int) -> tuple[Boundary, Bound
         sides = (sides, sides)
     if not _is_pair(sides):
         raise InputError(
-            f"The boundaries along {axis} must be a (low, high) pair of 'periodic', 'wall', 'free', "
+            f"The boundaries along {axis} must be a (low, high) pair of 'periodic', 'wall', 'no-slip', 'free', "
             f"Fixed(...) or Prescribed(...), not {sides!r}."
         )
     low, high = (choice("boundary", side, WORDS) if isinstance(side, str) else side for side in sides)

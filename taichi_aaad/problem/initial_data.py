@@ -1,5 +1,6 @@
 """A scene's initial data on any mesh, whether they are formulas or arrays on the scene's own."""
 
+import functools
 import re
 from typing import Any
 
@@ -10,7 +11,7 @@ from .grid import Array, Box, Grid
 from .resampling import keeping_pressure, resample
 from .scene import Scene
 from .state import State, to_conserved
-from .user_code import INITIAL, call, check_physical, fitted
+from .user_code import INITIAL, call, check_physical, fitted, sample_fraction
 
 _ABOUT_SHAPES = re.compile("shape|broadcast|did not match")
 
@@ -18,7 +19,22 @@ _ABOUT_SHAPES = re.compile("shape|broadcast|did not match")
 def initial_primitives(scene: Scene, grid: Grid, box: Box | None = None) -> list[Array]:
     """(ρ, u…, p), the same on every call. Give a `box` only for a function of position alone."""
     key = grid, box, scene.cells, scene.gamma
-    return scene.draws.get(scene.initial, key, lambda: _evaluate(scene, grid, box))
+    return scene.draws.get(scene.functions, key, lambda: _evaluate(scene, grid, box))
+
+
+def initial_fractions(scene: Scene, grid: Grid, box: Box | None = None) -> list[Array]:
+    """The same for each tracer's mass fraction."""
+    makers = {name: functools.partial(_fraction, scene, name, grid, box) for name in scene.tracers}
+    return [scene.draws.get(scene.functions, (name, grid, box, scene.cells), make)[0] for name, make in makers.items()]
+
+
+def _fraction(scene: Scene, name: str, grid: Grid, box: Box | None) -> tuple[list[Array], bool]:
+    try:
+        return [sample_fraction(f"The tracer {name}", scene.tracers[name], grid.coordinates(box))], False
+    except InputError as error:
+        if box or grid.cells == scene.cells or not _ABOUT_SHAPES.search(str(error.__cause__ or error)):
+            raise
+    return [_resampled(_fraction(scene, name, scene.grid(), None)[0][0], scene, grid)], False
 
 
 def _evaluate(scene: Scene, grid: Grid, box: Box | None) -> tuple[list[Array], bool]:

@@ -47,6 +47,12 @@ def keeping_pressure(dimensions: int) -> Limit:
         floor = 0.5 * np.minimum(heat(cell), np.minimum(heat(below), heat(above)))
         with np.errstate(all="ignore"):
             ends = [(end[..., 0] > 0) & (heat(end) >= floor) for end in (cell - 0.5 * slope, cell + 0.5 * slope)]
+            # Nor may an end's tracer fractions leave those of the three cells.
+            near = [state[..., dimensions + 2 :] / state[..., :1] for state in (below, cell, above)]
+            least, most = np.min(near, axis=0), np.max(near, axis=0)
+            fractions = [end[..., dimensions + 2 :] / end[..., :1] for end in (cell - 0.5 * slope, cell + 0.5 * slope)]
+            within = np.all([(least <= y) & (y <= most) for y in fractions], axis=0)
+        slope[..., dimensions + 2 :] = np.where(within, slope[..., dimensions + 2 :], near[1] * slope[..., :1])
         return slope * (ends[0] & ends[1])[..., None]
 
     return limit

@@ -1,15 +1,17 @@
 """A scene: one flow problem, with the constants and the view that suit it."""
 
 import functools
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from ..base.checks import folded, number
 from ..base.errors import InputError
-from .boundaries import check_boundaries
+from .boundaries import check_boundaries, check_suited
 from .draws import Draws
 from .grid import Cells, Domain, Grid, check_cells, check_domain
+from .tracers import check_tracers
 
 ORDERS = (2, 5)
 AUTO = "auto"
@@ -48,6 +50,11 @@ class Scene:
     gamma: float = 1.4
     boundaries: Any = "free"
     gravity: Any = None
+    tracers: Any = None  # by name, the mass fraction at t = 0: a function like `initial`, an array or a number
+    viscosity: float | None = None  # a constant μ
+    kinematic_viscosity: float | None = None  # or a constant ν
+    prandtl: float = 0.71
+    schmidt: float = 1.0
     antidiffusion: Any = None
     paper_cells: Any = None
     exact: Callable[..., Any] | None = None
@@ -80,11 +87,28 @@ class Scene:
             "gamma": number("gamma", self.gamma, above=1),
             "boundaries": check_boundaries(self.boundaries, len(domain)),
             "gravity": _check_gravity(self.gravity, len(domain)),
+            "tracers": check_tracers(self.tracers, "tracers"),
+            "viscosity": _check_viscosity("viscosity", self.viscosity),
+            "kinematic_viscosity": _check_viscosity("kinematic_viscosity", self.kinematic_viscosity),
+            "prandtl": _check_ratio("prandtl", self.prandtl),
+            "schmidt": _check_ratio("schmidt", self.schmidt),
             "antidiffusion": _per_order("antidiffusion", self.antidiffusion, check_antidiffusion),
             "paper_cells": _per_order("paper_cells", self.paper_cells, lambda n: check_cells(n, domain)),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if self.viscosity and self.kinematic_viscosity:
+            raise InputError("Give viscosity (a constant μ) or kinematic_viscosity (a constant ν), not both.")
+        check_suited(self.boundaries, self.viscous, self.tracers)
+
+    @property
+    def viscous(self) -> bool:
+        return bool(self.viscosity or self.kinematic_viscosity)
+
+    @property
+    def functions(self) -> tuple[Any, ...]:
+        """All that the initial data come from."""
+        return self.initial, *self.tracers.values()
 
     @property
     def dimensions(self) -> int:
@@ -123,6 +147,15 @@ def _per_order(what: str, given: Any, check: Callable[[Any], Any]) -> dict[int, 
     if not set(given) <= set(ORDERS):
         raise InputError(f"{what} is keyed by order, 2 or 5, as {{2: ..., 5: ...}}, not {given!r}.")
     return {order: check(value) for order, value in given.items()}
+
+
+def _check_viscosity(what: str, given: Any) -> float | None:
+    return None if given is None else number(what, given, at_least=0)
+
+
+def _check_ratio(what: str, given: Any) -> float:
+    """Infinity turns that diffusion off."""
+    return math.inf if isinstance(given, float) and given == math.inf else number(what, given, above=0)
 
 
 def _check_gravity(given: Any, dimensions: int) -> tuple[float, ...]:

@@ -19,13 +19,18 @@ from ..base.errors import InputError
 from ..base.outputs import PathLike, replacing
 from .grid import AXES, Array, Box, Grid, check_cells, check_domain, slices
 from .scene import View
-from .state import State
+from .state import State, unpacked
 
 FORMAT = "taichi-aaad snapshot"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 NAME = re.compile(r"snapshot_(\d{6})(_checkpoint_\d+)?\.h5")
+_MASSES = "tracer_mass"
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_SETTINGS_ONCE_IMPLIED = {"stepping": "paper"}  # what a run had, if it is from before there was a choice
+_SETTINGS_ONCE_IMPLIED: dict[str, Any] = {
+    "stepping": "paper",
+    "tracers": [],
+    "viscosity": None,
+}  # what format 1 leaves unsaid
 
 
 class NewerFormatError(InputError):
@@ -58,7 +63,8 @@ def array_names(dimensions: int) -> list[str]:
 
 def write_snapshot(path: Path, header: Snapshot, pieces: Iterable[State]) -> None:
     """`pieces` cover the mesh between them, and only one is in memory at a time."""
-    grid, names = header.grid, array_names(header.grid.dimensions)
+    grid, names = header.grid, [*array_names(header.grid.dimensions), *header.tracers]
+    masses = [f"{_MASSES}/{name}" for name in header.tracers]
     # HDF5 can crash on closing a file after a failed write, so it is not told of one.
     with replacing(path) as partial, _Guarded(partial) as raw, h5py.File(raw, "w") as file:
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, package_version=header.version)
@@ -72,7 +78,7 @@ def write_snapshot(path: Path, header: Snapshot, pieces: Iterable[State]) -> Non
             file[f"{name}_edges"] = np.linspace(*grid.domain[axis], grid.cells[axis] + 1)
             for scale in (name, f"{name}_edges"):
                 file[scale].make_scale(scale)
-        for name in names:
+        for name in names + masses:
             array = file.create_dataset(name, grid.cells[::-1], header.conserved.dtype, fletcher32=True)
             for axis in range(grid.dimensions):
                 array.dims[grid.dimensions - 1 - axis].attach_scale(file[AXES[axis]])
@@ -80,7 +86,8 @@ def write_snapshot(path: Path, header: Snapshot, pieces: Iterable[State]) -> Non
             file["exact/samples"] = header.exact
         for piece in pieces:
             arrays = [*np.moveaxis(piece.conserved, -1, 0), piece.pressure, *np.moveaxis(piece.velocity, -1, 0)]
-            for name, values in zip(names, arrays, strict=True):
+            arrays += [*piece.tracers.values(), *piece.tracer_masses.values()]
+            for name, values in zip(names + masses, arrays, strict=True):
                 file[name][slices(piece.box)[::-1]] = values.T
 
 
@@ -162,6 +169,7 @@ def _read(path: Path, file: Any, choose_box: Callable[[Grid], Box] | None) -> Sn
     domain = check_domain(settings["domain"])
     grid = Grid(domain, check_cells(settings["cells"], domain))
     arrays = [file[name] for name in conserved_names(grid.dimensions)]
+    arrays += [file[_MASSES][name] for name in settings["tracers"]]
     if any(array.shape != grid.cells[::-1] for array in arrays):
         raise ValueError
     box = choose_box(grid) if choose_box else grid.box
@@ -171,7 +179,7 @@ def _read(path: Path, file: Any, choose_box: Callable[[Grid], Box] | None) -> Sn
     return Snapshot(
         grid=grid,
         gamma=float(attributes["gamma"]),
-        conserved=np.stack([array[slices(box)[::-1]].T for array in arrays], axis=-1),
+        **unpacked(np.stack([array[slices(box)[::-1]].T for array in arrays], axis=-1), settings["tracers"]),
         time=float(attributes["time"]),
         steps=int(attributes["steps"]),
         repairs=int(attributes["repairs"]),

@@ -1,16 +1,18 @@
 """The gas at one moment, on the host."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from ..base.errors import InputError
 from .grid import Array, Box, Grid
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Conserved variables (ρ, ρu, ρv, E), indexed [ix, iy, component], without ghost cells."""
+    """Conserved variables (ρ, ρu…, E), indexed [ix, iy, iz, component], without ghost cells."""
 
     grid: Grid
     gamma: float
@@ -18,8 +20,24 @@ class State:
     time: float = 0.0
     steps: int = 0
     repairs: int = 0
-    periodic: tuple[bool, ...] = (False, False)
+    periodic: tuple[bool, ...] = (False, False, False)
     part: Box | None = None  # the cells held, if they are only one rank's share of the grid
+    tracers: Mapping[str, Array] = field(default_factory=dict, kw_only=True)  # mass fractions, shaped like density
+    # ρ times those, as the solver held them: a fraction alone would not give back the last bit.
+    tracer_masses: Mapping[str, Array] = field(default_factory=dict, kw_only=True, repr=False)
+
+    def packed(self, names: Collection[str]) -> Array:
+        """As the solver holds it: the conserved variables, then the masses of these tracers."""
+        masses = [self._mass_of(name)[..., np.newaxis] for name in names]
+        return np.concatenate([self.conserved, *masses], axis=-1) if masses else self.conserved
+
+    def _mass_of(self, name: str) -> Array:
+        fraction, held = self.tracers.get(name), self.tracer_masses.get(name)
+        if fraction is None or np.shape(fraction) not in ((), self.density.shape) or not np.isfinite(fraction).all():
+            raise InputError(f"That state needs a tracer {name!r}: finite mass fractions, shaped like its density.")
+        mass = (self.density * fraction).astype(self.conserved.dtype)
+        unchanged = held is not None and held.shape == mass.shape and held / self.density == fraction
+        return mass if held is None or not np.any(unchanged) else np.where(unchanged, held, mass)
 
     @property
     def box(self) -> Box:
@@ -42,6 +60,21 @@ class State:
     @property
     def pressure(self) -> Array:
         return (self.gamma - 1) * (self.conserved[..., -1] - self.kinetic_energy)
+
+
+def unpacked(packed: Array, names: Collection[str]) -> dict[str, Any]:
+    """The fields of a State, from what `State.packed` gives."""
+    first = packed.shape[-1] - len(names)
+    masses = {name: packed[..., first + k] for k, name in enumerate(names)}
+    with np.errstate(all="ignore"):  # a bad density is reported by those who check it
+        tracers = {name: mass / packed[..., 0] for name, mass in masses.items()}
+    return {"conserved": packed[..., :first], "tracers": tracers, "tracer_masses": masses}
+
+
+def with_tracers(conserved: Array, fractions: Iterable[Array]) -> Array:
+    """Laid out as `State.packed`."""
+    masses = [(conserved[..., 0] * fraction)[..., np.newaxis] for fraction in fractions]
+    return np.concatenate([conserved, *masses], axis=-1) if masses else conserved
 
 
 def to_conserved(primitives: Sequence[Array], gamma: float) -> Array:

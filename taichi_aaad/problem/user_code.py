@@ -61,6 +61,17 @@ def sample(
     return fitted(what, call(what, function, points, *time, only=only)[0], points[0].shape)
 
 
+def sample_fraction(what: str, given: Any, points: Sequence[Array], *time: float, only: Array | None = None) -> Array:
+    """A tracer's mass fraction at each point, from a function, an array or a number."""
+    values = call(what, given, points, *time, only=only)[0] if callable(given) else given
+    if only is not None and not only.any():
+        values = 0.0
+    fraction = _fitted(what, "tracer", values, points[0].shape)
+    if not np.isfinite(fraction if only is None else fraction[only]).all():
+        raise InputError(f"{what} gives a tracer a fraction that is not finite. Give a number everywhere.")
+    return fraction
+
+
 def sample_mask(what: str, function: Callable[..., Any], points: Sequence[Array], *time: float) -> Array:
     """True or False at each point."""
     values = call(what, function, points, *time)[0]
@@ -83,7 +94,8 @@ def call(
             if not (_WANTS_A_NUMBER.search(str(error)) or takes_points(function, point, time)):
                 raise
         else:
-            uniform = what in (INITIAL, EXACT) and np.iterable(values) and all(map(_is_number, values))
+            uniform = not time or what == EXACT
+            uniform = uniform and (_is_number(values) or (np.iterable(values) and all(map(_is_number, values))))
             if not (uniform and varies_by_point(function, points, time, values)):
                 return values, False
         return at_each_point(what, function, points, time, only), True

@@ -23,6 +23,8 @@ def hottest_gas(scene: Scene, start: Array, team: Team, grid: Grid | None = None
     Each cell is put through a shock as strong as the greatest pressure and a head-on collision can drive.
     `grid` is the mesh on which Prescribed boundaries are sampled, by default the scene's own.
     """
+    if scene.viscous:
+        return NO_CEILING  # friction and conduction heat the gas without a shock
     gamma, grid = scene.gamma, grid or scene.grid()
     try:
         extremes = [
@@ -58,7 +60,7 @@ def _may_stop_gas(side: Boundary) -> bool:
 def _gases(scene: Scene, grid: Grid, start: Array) -> Iterator[tuple[Array, Array, Array]]:
     """ρ, u and p of the cells, and of the gas that the boundaries give."""
     for states in _states(scene, grid, start):
-        cells = states.reshape(-1, states.shape[-1])
+        cells = states.reshape(-1, states.shape[-1])[:, : scene.dimensions + 2]
         for first in range(0, len(cells), _PIECE):
             piece = cells[first : first + _PIECE].astype(np.float64)
             if len(piece := piece[piece[:, 0] > 0]):

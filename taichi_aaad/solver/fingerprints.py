@@ -69,7 +69,7 @@ def _of_boundary(
 ) -> dict[str, Any]:
     # Uneven times, which neither keep step with a periodic inflow nor fall on the moment that one is switched.
     times = horizon * (np.arange(_TIMES) + abs(_weights(_TIMES, -1)) - 0.5) / _TIMES
-    sums, cells = np.zeros(grid.dimensions + 3), 0
+    sums, cells = np.zeros(grid.dimensions + 3 + len(scene.tracers)), 0
     for time, weight in zip([0.0, *times.tolist()], _weights(_TIMES + 1, -2), strict=True):
         try:
             states = ghost_states(boundary, scene, grid, grid.box, axis, side, time)
@@ -77,7 +77,7 @@ def _of_boundary(
             continue  # the run says so, if it gets that far
         box = tuple(map(range, states.shape[:-1]))
         given = states[..., :1] > 0
-        gas = _sums(np.where(given, states, 1.0), grid.dimensions, box)[: grid.dimensions + 2]
+        gas = _sums(np.where(given, states, 1.0), grid.dimensions, box)
         sums += weight * np.append(gas, _weighted(given, box))
         cells += given.size
     return _entry(sums, cells)

@@ -6,8 +6,8 @@ from ..kernels.control import CORNER
 from ..problem.boundaries import Fixed, Prescribed
 from ..problem.grid import GHOSTS, Array, Box, Grid
 from ..problem.scene import Scene
-from ..problem.state import to_conserved
-from ..problem.user_code import check_physical, sample, sample_mask
+from ..problem.state import to_conserved, with_tracers
+from ..problem.user_code import check_physical, sample, sample_fraction, sample_mask
 
 _PRESCRIBED = "A Prescribed boundary"
 _KEPT = 3  # a step asks for three times, and the next begins at one of them
@@ -28,6 +28,8 @@ class Inflow:
             centres[other] = grid.centres(other).take(indices, mode="wrap" if scene.periodic[other] else "clip")
         self._points = np.meshgrid(*centres, indexing="ij")
         self._content: object = None  # what the boundary last gave
+        self._fractions = [boundary.tracers.get(name, 0.0) for name in scene.tracers]
+        self.tracers = sum(1 << k for k, name in enumerate(scene.tracers) if name in boundary.tracers)  # a bit each
         self._kept: dict[float, tuple[Array, float]] = {}
 
     def states(self, time: float) -> Array:
@@ -52,26 +54,28 @@ class Inflow:
         """It runs twice a step, beside stages that may take under a millisecond."""
         boundary, points, mask = self.boundary, self._points, None
         if isinstance(boundary, Fixed):
-            gas = np.array([np.full(points[0].shape, value) for value in boundary.values])
+            values = [np.full(points[0].shape, value) for value in boundary.values]
         else:
             if boundary.where is not None:
                 mask = sample_mask(_PRESCRIBED, boundary.where, points, time)
-            gas = np.array(sample(_PRESCRIBED, boundary.state, points, time, only=mask))
+            values = sample(_PRESCRIBED, boundary.state, points, time, only=mask)
+        gas = np.array(values + [sample_fraction(_PRESCRIBED, f, points, time, only=mask) for f in self._fractions])
         given = gas.reshape(len(gas), -1) if mask is None else gas.reshape(len(gas), -1).compress(mask.ravel(), axis=1)
         content = given.tobytes(), None if mask is None else mask.tobytes()
         if content != self._content:
-            if not (np.isfinite(given).all() and given[:: len(given) - 1].min(initial=1) > 0):
+            if not (np.isfinite(given).all() and given[[0, len(values) - 1]].min(initial=1) > 0):
                 places = [x.ravel() if mask is None else x[mask] for x in points]
-                check_physical(f"{_PRESCRIBED}, at t = {time:g},", list(given), places)
+                check_physical(f"{_PRESCRIBED}, at t = {time:g},", list(given[: len(values)]), places)
             self._content, self._converted = content, self._convert(given, mask)
         return self._converted
 
     def _convert(self, given: Array, mask: Array | None) -> tuple[Array, float]:
-        shape, states = (*self._points[0].shape, len(given)), to_conserved(list(given), self._gamma)
+        gas, shape = given[: len(self._points) + 2], (*self._points[0].shape, len(given))
+        states = with_tracers(to_conserved(list(gas), self._gamma), given[len(gas) :])
         if mask is not None:
             states, held = np.zeros(shape), states
             states[mask] = held
-        speeds = abs(given[1 + self.axis]) + np.sqrt(self._gamma * given[-1] / given[0])
+        speeds = abs(given[1 + self.axis]) + np.sqrt(self._gamma * gas[-1] / gas[0])
         layered = np.moveaxis(states.reshape(shape), self.axis, 0).reshape(GHOSTS, -1, len(given))
         return layered, float(speeds.max(initial=0)) / self._spacing
 

@@ -6,26 +6,27 @@ from ..base.errors import InputError
 from ..machine.team import Team, split_axis
 from ..problem.draws import rewinding
 from ..problem.grid import GHOSTS, Array, Box, Grid, slices
-from ..problem.initial_data import initial_primitives
+from ..problem.initial_data import initial_fractions, initial_primitives
 from ..problem.scene import Scene
-from ..problem.state import State, to_conserved
-from ..problem.user_code import EXACT, INITIAL, check_physical, sample
+from ..problem.state import State, to_conserved, with_tracers
+from ..problem.user_code import EXACT, INITIAL, check_physical, sample, sample_fraction
 from .inflows import ghost_states as ghost_states
 
 
 def initial_state(scene: Scene, grid: Grid, team: Team) -> Array:
-    """This rank's share, the same to the bit however the mesh is split."""
+    """This rank's share, laid out as `State.packed`, the same to the bit however the mesh is split."""
     box = team.box(grid)
     in_pieces = team.size > 1 and all(team.gather(_is_pointwise(scene, grid, box)))
     with team.together():
         if scene.exact is not None:  # so that a mistake in it shows before the run
             sample(EXACT, scene.exact, scene.grid([2] * grid.dimensions).coordinates(), scene.end_time)
         primitives = initial_primitives(scene, grid, box if in_pieces else None)
+        fractions = initial_fractions(scene, grid, box if in_pieces else None)
         if not in_pieces:
-            primitives = [values[slices(box)] for values in primitives]
+            primitives, fractions = ([values[slices(box)] for values in group] for group in (primitives, fractions))
         check_physical(INITIAL, primitives, grid.coordinates(box), [span.start for span in box])
     with np.errstate(over="ignore"):
-        return to_conserved(primitives, scene.gamma)
+        return with_tracers(to_conserved(primitives, scene.gamma), fractions)
 
 
 def _is_pointwise(scene: Scene, grid: Grid, box: Box) -> bool:
@@ -33,9 +34,13 @@ def _is_pointwise(scene: Scene, grid: Grid, box: Box) -> bool:
     axis = split_axis(grid)
     edge = (*box[:axis], box[axis][:GHOSTS], *box[axis + 1 :])
     inner = (*box[:axis], box[axis][1:GHOSTS], *box[axis + 1 :])
-    with rewinding(scene.initial):
+    with rewinding(scene.functions):
         try:
-            wide, narrow = (sample(INITIAL, scene.initial, grid.coordinates(b)) for b in (edge, inner))
+            wide, narrow = (
+                sample(INITIAL, scene.initial, points)
+                + [sample_fraction(INITIAL, f, points) for f in scene.tracers.values()]
+                for points in map(grid.coordinates, (edge, inner))
+            )
         except InputError:
             return False
     trimmed = (slice(None),) * axis + (slice(1, None),)

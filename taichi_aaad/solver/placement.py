@@ -13,7 +13,12 @@ from ..problem.grid import Grid
 
 
 def place(
-    grid: Grid, team: Team, backend: str, precision: str | None, settle: Callable[[Device, str, int], None]
+    grid: Grid,
+    team: Team,
+    backend: str,
+    precision: str | None,
+    settle: Callable[[Device, str, int], None],
+    tracers: int = 0,
 ) -> None:
     """Calls `settle(device, precision, bytes)` on each device that holds the mesh, until it raises no BackendError.
 
@@ -25,8 +30,8 @@ def place(
         try:
             chosen = _agreed_precision(device, team, precision)
             with team.together():
-                _check_holds(device, chosen, grid, team)
-            settle(device, chosen, resources.device_bytes(grid, _reals(grid, device, team), chosen, team))
+                _check_holds(device, chosen, grid, team, tracers)
+            settle(device, chosen, resources.device_bytes(grid, _reals(grid, device, team, tracers), chosen, team))
         except BackendError as error:
             refusals[device.backend] = str(error)  # the error itself would keep the device's memory alive
             continue
@@ -45,14 +50,15 @@ def largest_mesh(
     backend, precision = backends.check_request(backend, precision)
     team, failure = world() if distributed else ALONE, None
     with team.together():
-        shape = load_scene(scene).grid()
+        scene = load_scene(scene)
+        shape = scene.grid()
     for device in _candidates(team, backend, precision):
         try:
             chosen = _agreed_precision(device, team, precision)
         except BackendError as error:
             failure = error
             continue
-        found = _largest(device, chosen, shape, team, copies)
+        found = _largest(device, chosen, shape, team, len(scene.tracers), copies)
         return min(team.gather(found.cells if found else (1,) * shape.dimensions))
     assert failure is not None
     raise failure
@@ -82,25 +88,25 @@ def _listed(refusals: dict[str, str]) -> str:
     return " ".join(f"{backend}: {reason}" for backend, reason in refusals.items())
 
 
-def _reals(grid: Grid, device: Device, team: Team) -> int:
+def _reals(grid: Grid, device: Device, team: Team, tracers: int) -> int:
     """On the rank with the thickest slab."""
     share, axis = list(grid.cells), split_axis(grid)
     share[axis] = -(-share[axis] // team.size)
-    return reals_needed(share, device.backend == "cpu")
+    return reals_needed(share, device.backend == "cpu", tracers)
 
 
-def _shortage(device: Device, precision: str, grid: Grid, team: Team, copies: int = 1) -> str:
-    return resources.shortage(grid, _reals(grid, device, team), precision, device, team, copies)
+def _shortage(device: Device, precision: str, grid: Grid, team: Team, tracers: int, copies: int = 1) -> str:
+    return resources.shortage(grid, _reals(grid, device, team, tracers), precision, device, team, copies)
 
 
-def _largest(device: Device, precision: str, shape: Grid, team: Team, copies: int = 1) -> Grid | None:
-    return resources.largest_grid(shape, lambda grid: not _shortage(device, precision, grid, team, copies))
+def _largest(device: Device, precision: str, shape: Grid, team: Team, tracers: int, copies: int = 1) -> Grid | None:
+    return resources.largest_grid(shape, lambda grid: not _shortage(device, precision, grid, team, tracers, copies))
 
 
-def _check_holds(device: Device, precision: str, grid: Grid, team: Team) -> None:
-    if not (reason := _shortage(device, precision, grid, team)):
+def _check_holds(device: Device, precision: str, grid: Grid, team: Team, tracers: int) -> None:
+    if not (reason := _shortage(device, precision, grid, team, tracers)):
         return
-    largest = {p: _largest(device, p, grid, team) for p in dict.fromkeys((precision, "f32"))}
+    largest = {p: _largest(device, p, grid, team, tracers) for p in dict.fromkeys((precision, "f32"))}
     fitting = ", or ".join(f"{found.label} in {p}" for p, found in largest.items() if found)
     cure = f"The largest that fits is {fitting}" if fitting else "No mesh fits"
     raise BackendError(f"A {grid.label} mesh {reason}. {cure}; mpiexec can split it over more devices.")

@@ -40,7 +40,7 @@ def fast_precision(
         grid = scene.grid(begin.head.grid.cells if begin and cells is None else cells)
         if begin:
             begin.check(scene)
-    conserved = begin.on(grid) if begin else initial_state(scene, grid, team)
+    conserved = begin.on(grid, scene) if begin else initial_state(scene, grid, team)
     return None if beyond_f32(scene, grid, conserved, team, begin) else "f32"
 
 

@@ -17,7 +17,7 @@ def choose_units(scene: Scene, grid: Grid, start: Array, team: Team) -> Units:
     held = [side.values for sides in scene.boundaries for side in sides if isinstance(side, Fixed)]
     gases = [start, *(to_conserved([np.array([value]) for value in values], scene.gamma) for values in held)]
     with np.errstate(all="ignore"):
-        energy = max(float((gas[..., -1].astype(np.float64) / gas[..., 0]).max()) for gas in gases)
+        energy = max(float((gas[..., scene.dimensions + 1].astype(np.float64) / gas[..., 0]).max()) for gas in gases)
     return Units.suiting(
         lightest=team.least(min(float(gas[..., 0].min()) for gas in gases)),
         heaviest=team.largest(max(float(gas[..., 0].max()) for gas in gases)),

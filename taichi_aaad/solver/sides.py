@@ -36,7 +36,7 @@ class Sides:
                 for inflow in self._inflows:
                     if (states := inflow.states(time)) is not self._inflows[inflow]:
                         self._inflows[inflow] = states
-                        self.block.give_ghosts(inflow.axis, inflow.side, states)
+                        self.block.give_ghosts(inflow.axis, inflow.side, states, inflow.tracers)
         for axis in range(self.grid.dimensions):
             if self._is_shared(axis):
                 self.swap_edges(stage, axis)
@@ -68,9 +68,13 @@ class Sides:
             self.block.give_ghosts(axis, side, self.block.read_edge(axis, side, 0))
         elif isinstance(boundary, Fixed | Prescribed):
             inflow = Inflow(boundary, self.scene, self.grid, self.box, axis, side, corners=True)
-            self.block.give_ghosts(axis, side, inflow.states(0.0))  # now, so that a mistake shows before the run
+            self.block.give_ghosts(axis, side, inflow.states(0.0), inflow.tracers)  # a mistake shows now, not mid-run
             if isinstance(boundary, Prescribed):
                 self._inflows[inflow] = inflow.states(0.0)
-                self.block.set_rule(axis, side, Rule[boundary.elsewhere.upper()])
+                self.block.set_rule(axis, side, _rule(boundary.elsewhere))
         else:
-            self.block.set_rule(axis, side, Rule[boundary.upper()])
+            self.block.set_rule(axis, side, _rule(boundary))
+
+
+def _rule(word: str) -> Rule:
+    return Rule[word.upper().replace("-", "_")]

@@ -19,7 +19,7 @@ from ..machine.interrupts import holding_signals
 from ..machine.team import ALONE, split_axis, world
 from ..problem.catalog import SceneLike
 from ..problem.grid import Array, Cells, slices
-from ..problem.state import State
+from ..problem.state import State, unpacked
 from .initial import check_representable, initial_state
 from .placement import place
 from .precision import beyond_f32, object_to_f32
@@ -77,7 +77,7 @@ class Simulation:
         self.threads = resources.default_threads(team) if threads is None else checks.count("threads", threads)
         pool = resources.pool_size(team, self.threads)
         initial = functools.cache(lambda: initial_state(self.scene, self.grid, team))  # once the mesh is known to fit
-        resampled = functools.cache(lambda: source.on(self.grid) if source else initial())
+        resampled = functools.cache(lambda: source.on(self.grid, self.scene) if source else initial())
 
         def settle(device: Device, chosen: str, needed: int) -> None:
             self.device, self.precision = device, chosen
@@ -91,14 +91,20 @@ class Simulation:
             with team.together():
                 self._runtime = runtime.start(device, pool, needed)
                 with self._runtime.launching(chosen):
-                    block = Block(self._runtime, chosen, tuple(map(len, team.box(self.grid))), self._units)
+                    block = Block(
+                        self._runtime,
+                        chosen,
+                        tuple(map(len, team.box(self.grid))),
+                        self._units,
+                        len(self.scene.tracers),
+                    )
                     block.set_workers(self.threads)
                     if not self._runtime.on_cpu:
                         block.read()  # a copy needs memory too, and the ranks can still give way together
             with team.together(), self._runtime.launching(chosen):
                 self.block, self._stepper = block, Stepper(self.scene, self.grid, team, block, settings, start)
 
-        place(self.grid, team, backend, precision, settle)
+        place(self.grid, team, backend, precision, settle, len(self.scene.tracers))
         self._batch = 1
         if source:
             self.begin(self._state(resampled(), Clock(source.head.time)))
@@ -135,10 +141,11 @@ class Simulation:
 
     def restore(self, state: State) -> None:
         """Goes on from `state`: one taken earlier, an edited copy of one, or a snapshot."""
-        box, conserved = self._stepper.box, state.conserved
+        box = self._stepper.box
         with self.team.together():
-            if state.grid != self.grid or conserved.shape != (*map(len, state.box), self.grid.dimensions + 2):
+            if state.grid != self.grid or state.conserved.shape != (*map(len, state.box), self.grid.dimensions + 2):
                 raise InputError(f"That state is not on this simulation's {self.grid.label} mesh.")
+            conserved = state.packed(self.scene.tracers)
             if state.box != box:
                 if state.part is not None:
                     raise InputError("That state is another rank's share of the mesh.")
@@ -184,8 +191,8 @@ class Simulation:
         local = self.local_state
         if local.part is None:
             return local
-        whole = np.concatenate(self.team.gather(local.conserved), axis=split_axis(self.grid))
-        return dataclasses.replace(local, conserved=whole, part=None)
+        whole = np.concatenate(self.team.gather(local.packed(self.scene.tracers)), axis=split_axis(self.grid))
+        return dataclasses.replace(local, **unpacked(whole, self.scene.tracers), part=None)
 
     @property
     def conserved(self) -> Array:
@@ -203,10 +210,16 @@ class Simulation:
     def pressure(self) -> Array:
         return self.state.pressure
 
-    def _state(self, conserved: Array, clock: Clock) -> State:
+    @property
+    def tracers(self) -> dict[str, Array]:
+        """Each tracer's mass fraction."""
+        return dict(self.state.tracers)
+
+    def _state(self, packed: Array, clock: Clock) -> State:
         part = self.team.box(self.grid) if self.team.size > 1 else None
         scene = self.scene
-        return State(self.grid, scene.gamma, conserved, clock.time, clock.steps, clock.repairs, scene.periodic, part)
+        arrays = unpacked(packed, scene.tracers)
+        return State(self.grid, scene.gamma, **arrays, **vars(clock), periodic=scene.periodic, part=part)
 
     def _checked(self, conserved: Array) -> Array:
         held = self.grid.dimensions, self.precision

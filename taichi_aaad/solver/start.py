@@ -1,5 +1,6 @@
 """Beginning a new run from a stored or a live state, on any mesh."""
 
+import dataclasses
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,9 +13,10 @@ from ..base.errors import InputError
 from ..machine.team import Team
 from ..problem.catalog import SceneLike, load_scene
 from ..problem.grid import Array, Grid, slices
+from ..problem.initial_data import initial_fractions
 from ..problem.resampling import keeping_pressure, resample, source_box
 from ..problem.scene import Scene
-from ..problem.state import State
+from ..problem.state import State, unpacked
 from .initial import check_representable
 
 
@@ -63,24 +65,35 @@ class Start:
                 "Its energy is kept, so its pressure changes."
             )
 
-    def on(self, grid: Grid) -> Array:
-        """This rank's share of it on `grid`. Of a file, only the cells needed are read."""
+    def on(self, grid: Grid, scene: Scene) -> Array:
+        """This rank's share of it on `grid`. Of a file, only the cells needed are read.
+
+        A tracer that the state lacks begins as the scene's initial data have it.
+        """
+        names = [name for name in scene.tracers if name in self.head.tracers]
         old, box = self.head.grid.cells, self.team.box(grid)
         needed = source_box(old, grid.cells, box)
         with self.team.together():
             if self.path is None:
-                values = np.array(self.head.conserved[slices(needed)])
+                values = np.array(self.head.packed(names)[slices(needed)])
             else:
                 from ..problem.snapshot_file import read_snapshot
 
-                values = read_snapshot(self.path, lambda _: needed).conserved
-            held = State(self.head.grid, self.head.gamma, values, part=needed)
+                values = read_snapshot(self.path, lambda _: needed).packed(names)
+            held = State(self.head.grid, self.head.gamma, **unpacked(values, names), part=needed)
             check_representable(held, "f32" if values.dtype == np.float32 else "f64")
         fractions = np.frexp(values)[0]  # an f32 run in far units hands out f64 arrays
         self.from_f32 = all(self.team.gather(np.array_equal(fractions, fractions.astype(np.float32))))
-        if old == grid.cells:
+        if old != grid.cells:
+            values = resample(values, old, grid.cells, box, keeping_pressure(grid.dimensions))
+        if len(names) == len(scene.tracers):
             return values
-        return resample(values, old, grid.cells, box, keeping_pressure(grid.dimensions))
+        with self.team.together():
+            fresh = {
+                name: y[slices(box)] for name, y in zip(scene.tracers, initial_fractions(scene, grid), strict=True)
+            }
+        state = State(grid, scene.gamma, **unpacked(values, names), part=box)
+        return dataclasses.replace(state, tracers={**fresh, **state.tracers}).packed(scene.tracers)
 
 
 def scene_as_stored(scene: SceneLike, settings: Mapping[str, Any], /, **parameters: Any) -> Scene:

@@ -35,11 +35,12 @@ class Stepper:
     def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block, settings: Settings, start: Array) -> None:
         block.write(start)
         block.set_gas(scene.gamma, grid.spacing, scene.gravity)
+        block.set_viscosity(scene.viscosity or 0.0, scene.kinematic_viscosity or 0.0, scene.prandtl, scene.schmidt)
         self.scene, self.grid, self.team, self.block = scene, grid, team, block
         self.box, self.clock, self.last_dt = team.box(grid), Clock(), 0.0
         self._tried_dt = 0.0
         self._vacuum = VACUUM * team.least(float(start[..., 0].min()))
-        self._hottest = hottest_gas(scene, start, team)
+        self._take_limits_from(start)
         self.configure(settings)
         self.sides = Sides(scene, grid, team, block)  # last: it may fail on one rank alone
 
@@ -47,14 +48,22 @@ class Stepper:
         self.block.write(conserved)
         self.clock = clock
         if clock.time == 0:  # new initial data, perhaps hotter than the scene's
-            self._hottest = hottest_gas(self.scene, conserved, self.team)
+            self._take_limits_from(conserved)
             self.configure(self.settings)
 
     def configure(self, settings: Settings) -> None:
         self.settings, scheme, block, grid = settings, settings.scheme, self.block, self.grid
         automatic = settings.antidiffusion == AUTO
         adaptive, single = scheme.antidiffusive and not automatic, block.precision == "f32"
-        self.method = Method(grid.dimensions, scheme.order, adaptive, automatic, single)
+        self.method = Method(
+            grid.dimensions,
+            scheme.order,
+            adaptive,
+            automatic,
+            single,
+            viscous=self.scene.viscous,
+            tracers=bool(self.scene.tracers),
+        )
         block.set_method(self.method, 0.0 if automatic else settings.antidiffusion)
         block.set_safeguards(settings.safeguards, self._vacuum, self._hottest)
         stepping = find_stepping(settings.stepping, scheme.order, grid.dimensions)
@@ -69,6 +78,12 @@ class Stepper:
             most_steps = max(1, int(min(most_steps, clear)))
         if (bad_cell := self._attempt(min(most_steps, MOST_STEPS), until, self.settings.dt)) is not None:
             self._redo(until, bad_cell)
+
+    def _take_limits_from(self, start: Array) -> None:
+        team, first = self.team, self.grid.dimensions + 2
+        self._hottest = hottest_gas(self.scene, start, team, self.grid)
+        fractions = (start[..., k] / start[..., 0] for k in range(first, start.shape[-1]))
+        self.block.set_tracer_bounds([(team.least(float(y.min())), team.largest(float(y.max()))) for y in fractions])
 
     def _attempt(self, steps: int, until: float, dt: float | None, limiting: bool = False) -> tuple[int, ...] | None:
         """Keeps the steps that succeed. Returns the first cell that went bad, if one did."""

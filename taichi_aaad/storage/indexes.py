@@ -56,7 +56,7 @@ def _grid_element(file: str, header: Snapshot) -> str:
         _data(geometry, f"{ny + 1}", f"{file}:/y_edges")
     else:
         _data(geometry, "2", f"0 {header.grid.spacing[0]!r}", source="XML")
-    for array in array_names(header.grid.dimensions):
+    for array in [*array_names(header.grid.dimensions), *header.tracers]:
         attribute = SubElement(grid, "Attribute", Name=array, AttributeType="Scalar", Center="Cell")
         _data(attribute, f"{ny} {nx}", f"{file}:/{array}", size=header.conserved.itemsize)
     indent(grid)

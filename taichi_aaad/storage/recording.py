@@ -18,6 +18,7 @@ from ..base.errors import Error, InputError, Interrupted
 from ..base.outputs import PathLike
 from ..machine.interrupts import holding_signals
 from ..problem.boundaries import describe_boundary
+from ..problem.scene import Scene
 from ..solver.fingerprints import changed_functions, states_differ, take_fingerprints
 from ..solver.start import lies_in
 from .folder import RunFolder, claim
@@ -108,6 +109,8 @@ def describe(sim: "Simulation") -> dict[str, Any]:
         "gamma": scene.gamma,
         "boundaries": [[describe_boundary(side) for side in sides] for sides in scene.boundaries],
         "gravity": scene.gravity,
+        "tracers": list(scene.tracers),
+        "viscosity": _describe_viscosity(scene) if scene.viscous else None,
         "scheme": sim.scheme,
         "antidiffusion": settings.antidiffusion,
         "stepping": settings.stepping,
@@ -118,6 +121,12 @@ def describe(sim: "Simulation") -> dict[str, Any]:
         "precision": sim.precision,
         "start": sim.origin,
     }
+
+
+def _describe_viscosity(scene: Scene) -> dict[str, float | None]:
+    """JSON has no infinity, so a diffusion that is off is None."""
+    values = {name: getattr(scene, name) for name in ("viscosity", "kinematic_viscosity", "prandtl", "schmidt")}
+    return {name: None if value == math.inf else value for name, value in values.items()}
 
 
 class _Recorder:

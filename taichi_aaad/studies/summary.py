@@ -24,10 +24,13 @@ class Summary:
     def conserved(self) -> list[str]:
         """The totals that this scene should keep."""
         scene = self.sim.scene
-        if not all(side in ("periodic", "wall") for sides in scene.boundaries for side in sides):
+        if not all(side in ("periodic", "wall", "no-slip") for sides in scene.boundaries for side in sides):
             return []
+        sticks = any("no-slip" in sides for sides in scene.boundaries)
         momenta = [
-            f"momentum_{AXES[k]}" for k, periodic in enumerate(scene.periodic) if periodic and not scene.gravity[k]
+            f"momentum_{AXES[k]}"
+            for k, periodic in enumerate(scene.periodic)
+            if periodic and not scene.gravity[k] and not sticks
         ]
         return ["mass", *momenta, *["energy"] * (not any(scene.gravity))]
 
