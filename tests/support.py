@@ -29,6 +29,7 @@ every_method = pytest.mark.parametrize("method", METHODS.values(), ids=list(METH
 
 # Two pytest workers with about equal work, each compiling its own kernels once.
 ONE_D = PROCESSES = pytest.mark.xdist_group("1-D")
+THREE_D = pytest.mark.xdist_group("3-D")
 TWO_D = COMPILERS = pytest.mark.xdist_group("2-D")
 
 
@@ -89,7 +90,7 @@ def random_scene(seed, cells, boundaries, **more):
 
         return field(0.5, 3), *(field(-0.7, 0.7) for _ in points), field(0.5, 2)
 
-    domain = ((0, 1), (0, 1.3))[: len(cells)]
+    domain = ((0, 1), (0, 1.3), (0, 0.8))[: len(cells)]
     return aaad.Scene("random", domain, cells, 1, initial, boundaries=boundaries, **more)
 
 

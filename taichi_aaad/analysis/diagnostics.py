@@ -14,7 +14,7 @@ from ..problem.user_code import EXACT, INITIAL, sample
 from .fields import field_values
 
 _CURVE_POINTS = 4000
-_SUBCELLS = {1: 64, 2: 4}  # per axis, for averaging an exact solution over a cell
+_SUBCELLS = {1: 64, 2: 4, 3: 2}  # per axis, for averaging an exact solution over a cell
 
 
 def integral(values: Array, state: State, team: Team = ALONE) -> float:
@@ -43,7 +43,7 @@ def history_row(state: State, team: Team = ALONE) -> dict[str, float]:
     row["max_speed"] = team.largest(float(field_values(state, "speed").max()))
     row["kinetic_energy"] = integral(state.kinetic_energy, state, team)
     row["enstrophy"] = 0.0
-    if state.grid.dimensions == 2:
+    if state.grid.dimensions > 1:
         row["enstrophy"] = integral(field_values(state, "vorticity", team) ** 2, state, team) / 2
     return {**row, "repairs": state.repairs}
 

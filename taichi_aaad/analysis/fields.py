@@ -1,10 +1,12 @@
 """Quantities worth looking at, worked out from a state."""
 
+import itertools
+
 import numpy as np
 
 from ..base.checks import choice
 from ..base.errors import InputError
-from ..machine.team import ALONE, Team, split_axis
+from ..machine.team import ALONE, Team
 from ..problem.grid import Array
 from ..problem.state import State
 
@@ -21,7 +23,7 @@ LABELS = {
 
 
 def field_names(dimensions: int) -> list[str]:
-    return [name for name in LABELS if dimensions == 2 or name != "vorticity"]
+    return [name for name in LABELS if dimensions > 1 or name != "vorticity"]
 
 
 def check_field(name: str, dimensions: int) -> str:
@@ -46,8 +48,12 @@ def field_values(state: State, name: str, team: Team = ALONE) -> Array:
         case "mach":
             return np.sqrt(2 * state.kinetic_energy / (state.gamma * state.pressure))
         case "vorticity":
-            u, v = np.moveaxis(state.velocity, -1, 0)
-            return _derivative(v, 0, state, team) - _derivative(u, 1, state, team)
+            velocity = np.moveaxis(state.velocity, -1, 0)
+            spins = [
+                _derivative(velocity[b], a, state, team) - _derivative(velocity[a], b, state, team)
+                for a, b in itertools.combinations(axes, 2)
+            ]
+            return spins[0] if len(spins) == 1 else np.sqrt(sum(spin**2 for spin in spins))
         case "schlieren":
             return np.sqrt(sum(_derivative(state.density, axis, state, team) ** 2 for axis in axes))
         case _:
@@ -73,8 +79,8 @@ def _lines(values: Array, axis: int, width: int, state: State, team: Team) -> Ar
     lines = np.moveaxis(values, axis, 0)
     padding = [(width, width)] + [(0, 0)] * (lines.ndim - 1)
     padded = np.pad(lines, padding, "wrap" if state.periodic[axis] else "edge")
-    if team.size > 1 and axis == split_axis(state.grid):
-        low, high = team.swap_edges([lines[:width], lines[-width:]], state.periodic[axis])
+    if (cuts := team.cuts(state.grid))[axis] > 1:
+        low, high = team.swap_edges([lines[:width], lines[-width:]], state.periodic[axis], cuts, axis)
         if low is not None:
             padded[:width] = low
         if high is not None:

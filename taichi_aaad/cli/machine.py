@@ -9,7 +9,7 @@ from . import options
 from .console import progress_bar, say, say_json, say_table
 
 _SOFTWARE = " (software, on the CPU)"
-_CROSSCHECK_CELLS, _CROSSCHECK_SHARE = 64, 0.2
+_CROSSCHECK_CELLS, _CROSSCHECK_SHARE = {2: 64, 3: 16}, 0.2
 _LATE_TIMES = (
     "An unstable flow amplifies round-off exponentially, so at late times correct back ends part ways too. "
     "If an earlier --until passes, that is the cause."
@@ -62,7 +62,7 @@ def backends(as_json: bool, report: str | None = None) -> None:
 def crosscheck(scene: str, tolerance: float | None, out: str | None, as_json: bool, **given: Any) -> None:
     """Run a scene on every back end and precision, and compare the densities with CPU f64.
 
-    Unless told otherwise, a 2-D scene runs on 64 cells along x for the first fifth of its time.
+    Unless told otherwise, a scene runs on 64 cells along x in 2-D, or 16 in 3-D, for the first fifth of its time.
     """
     options.refuse_launcher("crosscheck")
 
@@ -77,8 +77,12 @@ def crosscheck(scene: str, tolerance: float | None, out: str | None, as_json: bo
     if "start" in chosen:
         start = Start(chosen.pop("start"), ALONE)
         flags, begins = [*flags, f"--from={start.path}"], start.head.time
-    if problem.dimensions == 2:
-        chosen = {"cells": _CROSSCHECK_CELLS, "until": begins + _CROSSCHECK_SHARE * problem.end_time, **chosen}
+    if problem.dimensions > 1:
+        chosen = {
+            "cells": _CROSSCHECK_CELLS[problem.dimensions],
+            "until": begins + _CROSSCHECK_SHARE * problem.end_time,
+            **chosen,
+        }
     chosen["cells"] = problem.grid(chosen.get("cells")).label
     flags += ["--no-safeguards" if name == "safeguards" else f"--{name}={value}" for name, value in chosen.items()]
     tolerances = (

@@ -2,9 +2,10 @@
 
 import contextlib
 import functools
+import math
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..base import notices
 from ..base.errors import Error, InputError
 from ..problem.grid import GHOSTS, Array, Box, Grid
 from . import gpus
+from .cuts import find_cuts, most_ranks
 from .launcher import SWITCH, launch
 
 _LEAVING_SECONDS = 20
@@ -42,8 +44,13 @@ class Team:
         """Every rank's value, on the leader alone and one at a time."""
         yield value
 
-    def swap_edges(self, edges: list[Array], periodic: bool) -> list[Array | None]:
-        """Sends the low and high edge to the neighbours, and returns theirs; None at the domain's end."""
+    def swap_edges(
+        self, edges: list[Array], periodic: bool, cuts: Sequence[int] = (), axis: int = 0
+    ) -> list[Array | None]:
+        """Sends the low and high edge to the neighbours, and returns theirs; None at the domain's end.
+
+        With no `cuts`, the ranks lie in one row.
+        """
         return [edges[1], edges[0]] if periodic else [None, None]
 
     def abort(self, status: int) -> None:
@@ -69,18 +76,20 @@ class Team:
             if error_there is not None:
                 raise failure if failure is not None and rank == self.rank else error_there
 
-    def box(self, grid: Grid) -> Box:
-        """This rank's slab."""
-        axis = split_axis(grid)
-        cells = grid.cells[axis]
-        if self.size > 1 and cells < GHOSTS * self.size:
+    def cuts(self, grid: Grid) -> tuple[int, ...]:
+        """How many ranks lie along each axis. Like `box`, it need not be called by all."""
+        if (cuts := find_cuts(grid.cells, self.size)) is None:
             raise InputError(
-                f"A {grid.label} mesh can feed at most {max(cells // GHOSTS, 1)} ranks, since each needs "
-                f"{GHOSTS} layers of cells, but there are {self.size}. Use fewer ranks or more cells."
+                f"A {grid.label} mesh cannot be cut among {self.size} ranks, since each needs {GHOSTS} layers of "
+                f"cells: it can feed at most {most_ranks(grid.cells)} ranks. Use fewer ranks or more cells."
             )
-        box = list(grid.box)
-        box[axis] = range(cells * self.rank // self.size, cells * (self.rank + 1) // self.size)
-        return tuple(box)
+        return cuts
+
+    def box(self, grid: Grid) -> Box:
+        """This rank's cells."""
+        cuts = self.cuts(grid)
+        parts = zip(grid.cells, map(int, np.unravel_index(self.rank, cuts)), cuts, strict=True)
+        return tuple(range(n * place // count, n * (place + 1) // count) for n, place, count in parts)
 
 
 class MpiTeam(Team):
@@ -113,9 +122,16 @@ class MpiTeam(Team):
         for rank in range(1, self.size):
             yield world.recv(source=rank)
 
-    def swap_edges(self, edges: list[Array], periodic: bool) -> list[Array | None]:
+    def swap_edges(
+        self, edges: list[Array], periodic: bool, cuts: Sequence[int] = (), axis: int = 0
+    ) -> list[Array | None]:
         nobody = self._mpi.PROC_NULL
-        beside = [r % self.size if periodic or 0 <= r < self.size else nobody for r in (self.rank - 1, self.rank + 1)]
+        stride, count = math.prod(cuts[axis + 1 :]), cuts[axis] if cuts else self.size
+        place = self.rank // stride % count
+        beside = [
+            self.rank + (there % count - place) * stride if periodic or 0 <= there < count else nobody
+            for there in (place - 1, place + 1)
+        ]
         theirs = [np.empty(edge.shape, edge.dtype) for edge in edges]
         for side in (0, 1):
             ours = np.ascontiguousarray(edges[side])

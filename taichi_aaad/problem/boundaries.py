@@ -20,8 +20,8 @@ class Fixed:
     tracers: Mapping[str, float] = field(hash=False)
 
     def __init__(self, *values: float, tracers: Mapping[str, float] | None = None) -> None:
-        if len(values) not in (3, 4):
-            raise InputError(f"Fixed takes (rho, u, p) or (rho, u, v, p), not {len(values)} values.")
+        if len(values) not in (3, 4, 5):
+            raise InputError(f"Fixed takes (rho, u, p), (rho, u, v, p) or (rho, u, v, w, p), not {len(values)} values.")
         density = number("A Fixed boundary's density", values[0], above=0)
         velocity = [number("A Fixed boundary's velocity", value) for value in values[1:-1]]
         pressure = number("A Fixed boundary's pressure", values[-1], above=0)
@@ -102,6 +102,6 @@ def _check_axis(sides: Any, axis: str, dimensions: int) -> tuple[Boundary, Bound
         raise InputError(f"Only one side along {axis} is periodic. Make both sides periodic, or neither.")
     for side in (low, high):
         if isinstance(side, Fixed) and len(side.values) != dimensions + 2:
-            wanted = "rho, u, p" if dimensions == 1 else "rho, u, v, p"
+            wanted = ", ".join(["rho", *"uvw"[:dimensions], "p"])
             raise InputError(f"A {dimensions}-D scene needs Fixed({wanted}), not {len(side.values)} values.")
     return low, high

@@ -17,7 +17,7 @@ Domain = tuple[tuple[float, float], ...]
 Box = tuple[range, ...]  # cell indices per axis
 Cells = int | str | Sequence[int]
 
-AXES = "xy"
+AXES = "xyz"
 GHOSTS = 4  # a face sees flags two cells either way, and each flag reads two more
 
 
@@ -64,7 +64,7 @@ class Grid:
         return middle + np.copysign((abs(middle) + abs(offset)) - abs(middle), offset)
 
     def coordinates(self, box: Box | None = None) -> tuple[Array, ...]:
-        """One array per axis of the centres in `box` (default: every cell), indexed [ix, iy]."""
+        """One array per axis of the centres in `box` (default: every cell), indexed [ix, iy, iz]."""
         axes = [self.centres(axis, box[axis] if box else None) for axis in range(self.dimensions)]
         return tuple(np.meshgrid(*axes, indexing="ij"))
 
@@ -84,9 +84,9 @@ def check_domain(given: Any) -> Domain:
         pairs = [(low, high) for low, high in given]
     except (TypeError, ValueError):
         pairs = []
-    if len(pairs) not in (1, 2):
+    if len(pairs) not in (1, 2, 3):
         raise InputError(
-            f"domain must hold a (low, high) pair per axis, as ((0, 1),) or ((0, 1), (0, 2)), not {given!r}."
+            f"domain must hold one to three (low, high) pairs, as ((0, 1),) or ((0, 1), (0, 2)), not {given!r}."
         )
     domain = []
     for name, (low, high) in zip(AXES, pairs, strict=False):

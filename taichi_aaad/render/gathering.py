@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..machine.team import Team, split_axis
+from ..machine.team import Team
 from ..problem.grid import Array
 from ..problem.state import State
 
@@ -22,9 +22,8 @@ def gathered(values: Array, state: State, team: Team) -> Array | None:
             values = np.add.reduceat(values, starts, axis=axis)
     if team.size == 1 and values.shape == state.grid.cells:
         return values
-    axis = split_axis(state.grid)
-    first = state.box[axis].start * len(counts[axis]) // state.grid.cells[axis]
+    corner = [span.start * len(count) // n for span, count, n in zip(state.box, counts, state.grid.cells, strict=True)]
     whole = np.zeros([len(count) for count in counts] if team.leads else [], values.dtype)
-    for start, piece in team.stream((first, values)):
-        whole[(slice(None),) * axis + (slice(start, start + piece.shape[axis]),)] += piece
+    for starts, piece in team.stream((corner, values)):
+        whole[tuple(slice(start, start + n) for start, n in zip(starts, piece.shape, strict=True))] += piece
     return whole / math.prod(np.ix_(*counts)) if team.leads else None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base.errors import InputError
-from ..machine.team import Team, split_axis
+from ..machine.team import Team
 from ..problem.draws import rewinding
 from ..problem.grid import GHOSTS, Array, Box, Grid, slices
 from ..problem.initial_data import initial_fractions, initial_primitives
@@ -16,7 +16,8 @@ from .inflows import ghost_states as ghost_states
 def initial_state(scene: Scene, grid: Grid, team: Team) -> Array:
     """This rank's share, laid out as `State.packed`, the same to the bit however the mesh is split."""
     box = team.box(grid)
-    in_pieces = team.size > 1 and all(team.gather(_is_pointwise(scene, grid, box)))
+    cut = [axis for axis, count in enumerate(team.cuts(grid)) if count > 1]
+    in_pieces = team.size > 1 and all(team.gather(all(_is_pointwise(scene, grid, box, axis) for axis in cut)))
     with team.together():
         if scene.exact is not None:  # so that a mistake in it shows before the run
             sample(EXACT, scene.exact, scene.grid([2] * grid.dimensions).coordinates(), scene.end_time)
@@ -29,9 +30,8 @@ def initial_state(scene: Scene, grid: Grid, team: Team) -> Array:
         return with_tracers(to_conserved(primitives, scene.gamma), fractions)
 
 
-def _is_pointwise(scene: Scene, grid: Grid, box: Box) -> bool:
+def _is_pointwise(scene: Scene, grid: Grid, box: Box, axis: int) -> bool:
     """Whether a cell's value ignores the other cells asked for. Noise drawn by `x.shape` does not."""
-    axis = split_axis(grid)
     edge = (*box[:axis], box[axis][:GHOSTS], *box[axis + 1 :])
     inner = (*box[:axis], box[axis][1:GHOSTS], *box[axis + 1 :])
     with rewinding(scene.functions):

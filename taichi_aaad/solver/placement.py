@@ -7,7 +7,8 @@ from ..base.errors import BackendError
 from ..kernels.block import reals_needed
 from ..machine import backends, resources, runtime
 from ..machine.backends import Device
-from ..machine.team import ALONE, Team, split_axis, world
+from ..machine.cuts import find_cuts
+from ..machine.team import ALONE, Team, world
 from ..problem.catalog import SceneLike, load_scene
 from ..problem.grid import Grid
 
@@ -89,9 +90,9 @@ def _listed(refusals: dict[str, str]) -> str:
 
 
 def _reals(grid: Grid, device: Device, team: Team, tracers: int) -> int:
-    """On the rank with the thickest slab."""
-    share, axis = list(grid.cells), split_axis(grid)
-    share[axis] = -(-share[axis] // team.size)
+    """On the rank with the most cells."""
+    cuts = find_cuts(grid.cells, team.size) or (1,) * grid.dimensions
+    share = [-(-n // count) for n, count in zip(grid.cells, cuts, strict=True)]
     return reals_needed(share, device.backend == "cpu", tracers)
 
 

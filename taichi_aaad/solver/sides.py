@@ -4,7 +4,7 @@ import math
 
 from ..kernels.block import Block
 from ..kernels.control import Rule
-from ..machine.team import Team, split_axis
+from ..machine.team import Team
 from ..problem.boundaries import Boundary, Fixed, Prescribed, any_prescribed
 from ..problem.grid import Array, Grid
 from ..problem.scene import Scene
@@ -20,6 +20,7 @@ class Sides:
 
     def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block) -> None:
         self.scene, self.grid, self.team, self.block, self.box = scene, grid, team, block, team.box(grid)
+        self._cuts = team.cuts(grid)
         self.change_in_time = any_prescribed(scene.boundaries)
         self._inflows: dict[Inflow, Array] = {}  # that change in time, and what the block holds of each
         for axis, sides in enumerate(scene.boundaries):
@@ -44,7 +45,7 @@ class Sides:
 
     def swap_edges(self, stage: int, axis: int) -> None:
         ours = [self.block.read_edge(axis, side, stage) for side in (0, 1)]
-        for side, theirs in enumerate(self.team.swap_edges(ours, self.scene.periodic[axis])):
+        for side, theirs in enumerate(self.team.swap_edges(ours, self.scene.periodic[axis], self._cuts, axis)):
             if theirs is not None:
                 self.block.give_ghosts(axis, side, theirs)
 
@@ -59,7 +60,7 @@ class Sides:
         return dt
 
     def _is_shared(self, axis: int) -> bool:
-        return self.team.size > 1 and axis == split_axis(self.grid)
+        return self._cuts[axis] > 1
 
     def _set(self, boundary: Boundary, axis: int, side: int) -> None:
         outermost = self.box[axis][-side] == self.grid.box[axis][-side]

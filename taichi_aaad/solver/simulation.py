@@ -16,7 +16,7 @@ from ..kernels.block import Block
 from ..machine import resources, runtime
 from ..machine.backends import Device
 from ..machine.interrupts import holding_signals
-from ..machine.team import ALONE, split_axis, world
+from ..machine.team import ALONE, world
 from ..problem.catalog import SceneLike
 from ..problem.grid import Array, Cells, slices
 from ..problem.state import State, unpacked
@@ -191,7 +191,10 @@ class Simulation:
         local = self.local_state
         if local.part is None:
             return local
-        whole = np.concatenate(self.team.gather(local.packed(self.scene.tracers)), axis=split_axis(self.grid))
+        ours = local.packed(self.scene.tracers)
+        whole = np.empty((*self.grid.cells, ours.shape[-1]), ours.dtype)
+        for box, piece in self.team.gather((local.box, ours)):
+            whole[slices(box)] = piece
         return dataclasses.replace(local, **unpacked(whole, self.scene.tracers), part=None)
 
     @property

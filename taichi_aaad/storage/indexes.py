@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ..base.checks import printable
 from ..base.outputs import write_bytes
+from ..problem.grid import AXES
 from .snapshots import Snapshot, array_names, series
 
 INDEX, HISTORY = "run.xdmf", "history.csv"
@@ -46,19 +47,19 @@ class Indexes:
 
 def _grid_element(file: str, header: Snapshot) -> str:
     """A 1-D run is one row of cells."""
-    nx, ny = (*header.grid.cells, 1)[:2]
+    axes, cells = AXES[: header.grid.dimensions], (*header.grid.cells, 1)[: max(header.grid.dimensions, 2)]
     grid = Element("Grid", Name=printable(header.settings["scene"]), GridType="Uniform")
     SubElement(grid, "Time", Value=repr(header.time))
-    SubElement(grid, "Topology", TopologyType="2DRectMesh", Dimensions=f"{ny + 1} {nx + 1}")
-    geometry = SubElement(grid, "Geometry", GeometryType="VXVY")
-    _data(geometry, f"{nx + 1}", f"{file}:/x_edges")
-    if header.grid.dimensions == 2:
-        _data(geometry, f"{ny + 1}", f"{file}:/y_edges")
-    else:
+    points = " ".join(str(n + 1) for n in cells[::-1])
+    SubElement(grid, "Topology", TopologyType=f"{len(cells)}DRectMesh", Dimensions=points)
+    geometry = SubElement(grid, "Geometry", GeometryType="VXVYVZ"[: 2 * len(cells)])
+    for axis, n in zip(axes, cells, strict=False):
+        _data(geometry, f"{n + 1}", f"{file}:/{axis}_edges")
+    if header.grid.dimensions == 1:
         _data(geometry, "2", f"0 {header.grid.spacing[0]!r}", source="XML")
     for array in [*array_names(header.grid.dimensions), *header.tracers]:
         attribute = SubElement(grid, "Attribute", Name=array, AttributeType="Scalar", Center="Cell")
-        _data(attribute, f"{ny} {nx}", f"{file}:/{array}", size=header.conserved.itemsize)
+        _data(attribute, " ".join(map(str, cells[::-1])), f"{file}:/{array}", size=header.conserved.itemsize)
     indent(grid)
     return tostring(grid, encoding="unicode") + "\n"
 

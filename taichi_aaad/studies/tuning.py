@@ -63,7 +63,7 @@ class Tuning:
 def _coarse_mesh(scene: Scene, order: int) -> list[int]:
     if scene.dimensions == 1:
         return [min(scene.paper_cells.get(order, scene.cells)[0], scene.cells[0])]
-    coarsening = max((scene.grid().size / _COARSE_CELLS) ** 0.5, 1)
+    coarsening = max((scene.grid().size / _COARSE_CELLS) ** (1 / scene.dimensions), 1)
     return [max(round(n / coarsening), 1) for n in scene.cells]
 
 

@@ -26,7 +26,7 @@ def every_kernel(runtime, precision):
         pairs = ti.Vector.ndarray(2, ti.f32, (7, 1))
         yield "_classify", marks._classify, {"pairs": pairs, "marks": ti.ndarray(ti.f32, (1, 1))}
         yield "_colour", paint._colour, {"shares": values, "table": words, "pixels": words, "block": 128}
-    for dimensions, order, kind in itertools.product((1, 2), (2, 5), ("base", "paper", "auto")):
+    for dimensions, order, kind in itertools.product((1, 2, 3), (2, 5), ("base", "paper", "auto")):
         method = Method(dimensions, order, kind == "paper", kind == "auto", precision == "f32")
         plan = arena.plan(method, (64,) * dimensions)
         yield (
