@@ -6,6 +6,7 @@ import taichi_aaad as aaad
 
 density_ratio = aaad.parameter("density_ratio", 2.0, above=0)
 shear = aaad.parameter("shear", 1.0)  # the difference in velocity across each layer
+reynolds = aaad.parameter("reynolds", 0.0, at_least=0)  # shear × the side of the box / ν; 0 is inviscid
 THICKNESS = 0.00625
 
 
@@ -30,6 +31,8 @@ scene = aaad.Scene(
     end_time=4,
     initial=initial,
     boundaries="periodic",
+    kinematic_viscosity=abs(shear) / reynolds if reynolds else None,
+    instability=aaad.Instability("y"),
     antidiffusion={2: 0.05, 5: 0.01},
     view=aaad.View(range=(0.75 * light, 1.15 * heavy), times=(1, 2.5, 4), live_cells=96),
 )

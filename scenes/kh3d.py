@@ -23,5 +23,6 @@ scene = aaad.Scene(
     end_time=4,
     initial=initial,
     boundaries=("periodic", "periodic", "wall"),
+    instability=aaad.Instability("z", densities=(heavy, 1)),
     view=aaad.View(range=(0.75 * min(1, heavy), 1.15 * max(1, heavy)), live_cells=64),
 )

@@ -24,5 +24,6 @@ scene = aaad.Scene(
     gamma=5 / 3,
     initial=initial,
     boundaries="periodic",
+    instability=aaad.Instability("y"),
     view=aaad.View(range=(0.9, 2.1), live_cells=128),
 )

@@ -9,6 +9,7 @@ import taichi_aaad as aaad
 
 heavy = aaad.parameter("density_ratio", 2.0, above=0)
 GAMMA = 5 / 3
+RATE = np.sqrt((heavy - 1) / (heavy + 1) * 8 * np.pi) if heavy > 1 else None  # √(A·g·k), as if incompressible
 
 
 def initial(x, y):
@@ -29,6 +30,7 @@ scene = aaad.Scene(
     initial=initial,
     boundaries=("wall", (aaad.Fixed(heavy, 0, 0, 1), aaad.Fixed(1, 0, 0, 1.5 + heavy / 2))),
     gravity=(0, 1),
+    instability=aaad.Instability("y", densities=(heavy, 1), position=0.5, rate=RATE),
     antidiffusion={2: 0.05, 5: 0.02},
     view=aaad.View(range=(0.85 * min(1, heavy), 1.12 * max(1, heavy)), times=(1.95, 2.95), flip_y=True, live_cells=48),
 )

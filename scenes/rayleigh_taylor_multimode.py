@@ -6,6 +6,7 @@ import taichi_aaad as aaad
 
 heavy = aaad.parameter("density_ratio", 3.0, above=0)
 seed = aaad.parameter("seed", 1, at_least=0)
+reynolds = aaad.parameter("reynolds", 0.0, at_least=0)  # √(g·H)·H / ν, where the height H is 1; 0 is inviscid
 
 WIDTH, GRAVITY = 2, 0.5
 modes = np.arange(8, 33)
@@ -31,5 +32,7 @@ scene = aaad.Scene(
     initial=initial,
     boundaries=("periodic", "wall"),
     gravity=(0, -GRAVITY),
+    kinematic_viscosity=GRAVITY**0.5 / reynolds if reynolds else None,
+    instability=aaad.Instability("y", densities=(1, heavy)),
     view=aaad.View(range=(0.6 * min(1, heavy), 1.17 * max(1, heavy)), live_cells=160),
 )

@@ -27,5 +27,6 @@ scene = aaad.Scene(
     end_time=4,
     initial=initial,
     boundaries=("free", "periodic"),
+    instability=aaad.Instability("x"),
     view=aaad.View(range=(0.5, 1.4 * shocked[0] * max(1, heavy)), live_cells=140),
 )

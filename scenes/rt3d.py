@@ -36,5 +36,6 @@ scene = aaad.Scene(
     initial=initial,
     boundaries=("periodic", "periodic", "wall"),
     gravity=(0, 0, -1),
+    instability=aaad.Instability("z", densities=(1, heavy)),
     view=aaad.View(range=(0.7 * min(1, heavy), 1.15 * max(1, heavy)), live_cells=32),
 )

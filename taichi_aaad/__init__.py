@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .analysis.diagnostics import mode_amplitude as mode_amplitude
     from .analysis.diagnostics import totals as totals
     from .analysis.fields import field_values as field_values
+    from .analysis.growth import growth_numbers as growth_numbers
     from .base.errors import BackendError as BackendError
     from .base.errors import Error as Error
     from .base.errors import InputError as InputError
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from .problem.catalog import load_scene as load_scene
     from .problem.catalog import parameter as parameter
     from .problem.catalog import scene_names as scene_names
+    from .problem.instability import Instability as Instability
     from .problem.riemann import Riemann as Riemann
     from .problem.riemann import behind_shock as behind_shock
     from .problem.scene import Scene as Scene
@@ -49,6 +51,7 @@ _HOMES = {
     "load_scene": "problem.catalog",
     "parameter": "problem.catalog",
     "scene_names": "problem.catalog",
+    "Instability": "problem.instability",
     "Riemann": "problem.riemann",
     "behind_shock": "problem.riemann",
     "BackendError": "base.errors",
@@ -68,6 +71,7 @@ _HOMES = {
     "density_error": "analysis.diagnostics",
     "mode_amplitude": "analysis.diagnostics",
     "totals": "analysis.diagnostics",
+    "growth_numbers": "analysis.growth",
     "field_values": "analysis.fields",
     "list_backends": "machine.backends",
 }

@@ -8,10 +8,12 @@ import numpy as np
 from ..base.errors import InputError
 from ..machine.team import ALONE, Team
 from ..problem.grid import AXES, Array
+from ..problem.initial_data import initial_primitives
 from ..problem.scene import Scene
 from ..problem.state import State
-from ..problem.user_code import EXACT, INITIAL, sample
+from ..problem.user_code import EXACT, sample
 from .fields import field_values
+from .growth import growth_numbers
 
 _CURVE_POINTS = 4000
 _SUBCELLS = {1: 64, 2: 4, 3: 2}  # per axis, for averaging an exact solution over a cell
@@ -35,7 +37,8 @@ def drift(before: dict[str, float], after: dict[str, float]) -> dict[str, float]
     }
 
 
-def history_row(state: State, team: Team = ALONE) -> dict[str, float]:
+def history_row(state: State, team: Team = ALONE, scene: Scene | None = None) -> dict[str, float]:
+    """With the scene, it has the numbers of `growth_numbers` too."""
     row = {"time": state.time, "steps": state.steps, **totals(state, team)}
     for name, values in (("density", state.density), ("pressure", state.pressure)):
         row[f"min_{name}"] = team.least(float(values.min()))
@@ -45,7 +48,7 @@ def history_row(state: State, team: Team = ALONE) -> dict[str, float]:
     row["enstrophy"] = 0.0
     if state.grid.dimensions > 1:
         row["enstrophy"] = integral(field_values(state, "vorticity", team) ** 2, state, team) / 2
-    return {**row, "repairs": state.repairs}
+    return {**row, "repairs": state.repairs, **(growth_numbers(scene, state, team) if scene else {})}
 
 
 def exact_density(scene: Scene, state: State) -> Array:
@@ -64,9 +67,10 @@ def exact_curve(scene: Scene, time: float) -> Array | None:
     """Rows of x, ρ, u and p, finely enough to draw, if the scene is 1-D and has an exact solution."""
     if scene.exact is None or scene.dimensions != 1:
         return None
-    x = scene.grid(_CURVE_POINTS).centres(0)
+    grid = scene.grid(_CURVE_POINTS)
+    x = grid.centres(0)
     # Similarity solutions divide by the time.
-    return np.array([x, *(sample(EXACT, scene.exact, [x], time) if time else sample(INITIAL, scene.initial, [x]))])
+    return np.array([x, *(sample(EXACT, scene.exact, [x], time) if time else initial_primitives(scene, grid))])
 
 
 def density_error(scene: Scene, state: State, team: Team = ALONE) -> float:

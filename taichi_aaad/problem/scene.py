@@ -11,6 +11,7 @@ from ..base.errors import InputError
 from .boundaries import check_boundaries, check_suited
 from .draws import Draws
 from .grid import Cells, Domain, Grid, check_cells, check_domain
+from .instability import Instability, check_instability
 from .tracers import check_tracers
 
 ORDERS = (2, 5)
@@ -55,6 +56,7 @@ class Scene:
     kinematic_viscosity: float | None = None  # or a constant ν
     prandtl: float = 0.71
     schmidt: float = 1.0
+    instability: Instability | None = None  # its growth then enters the history
     antidiffusion: Any = None
     paper_cells: Any = None
     exact: Callable[..., Any] | None = None
@@ -80,6 +82,7 @@ class Scene:
         if not isinstance(self.view, View):
             raise InputError(f"view must be an aaad.View, not {self.view!r}.")
         domain = check_domain(self.domain)
+        check_instability(self.instability, domain)
         checked = {
             "domain": domain,
             "cells": check_cells(self.cells, domain),

@@ -25,7 +25,8 @@ class Indexes:
     def write(self) -> None:
         grids, rows = zip(*(self._entries[path] for path in series(sorted(self._entries))), strict=True)
         table = io.StringIO()
-        writer = csv.DictWriter(table, rows[0], lineterminator="\n")
+        columns = list(dict.fromkeys(name for row in rows for name in row))  # a resumed old run gains some
+        writer = csv.DictWriter(table, columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
         self._put(HISTORY, table.getvalue())

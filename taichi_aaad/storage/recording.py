@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _MOST_SNAPSHOTS = 999_999
 _MAY_CHANGE = ("until", "at")  # on resuming, since they only say where the run goes from here
-_COMPARED_APART = ("start", "fingerprints")
+_COMPARED_APART = ("start", "fingerprints", "growth_rate")
 
 
 def record(
@@ -111,6 +111,7 @@ def describe(sim: "Simulation") -> dict[str, Any]:
         "gravity": scene.gravity,
         "tracers": list(scene.tracers),
         "viscosity": _describe_viscosity(scene) if scene.viscous else None,
+        "growth_rate": scene.instability.rate if scene.instability else None,
         "scheme": sim.scheme,
         "antidiffusion": settings.antidiffusion,
         "stepping": settings.stepping,
@@ -143,7 +144,7 @@ class _Recorder:
 
     def save(self, checkpoint: bool) -> None:
         state, scene = self.sim.local_state, self.sim.scene
-        history, pieces = history_row(state, self.team), self.team.stream(state)
+        history, pieces = history_row(state, self.team, scene), self.team.stream(state)
         with self.team.together():
             try:
                 if self.run is not None:
@@ -211,10 +212,12 @@ class _Recorder:
         return take_fingerprints(self.sim.scene, self.sim.grid, self.team, horizon)
 
     def _refuse_changes(self, folder: Path, last: Snapshot, first: Snapshot | None) -> None:
+        # A parameter that the scene has gained since is judged by what it does to the other settings and the data.
+        stored = {**last.settings, "parameters": self.settings["parameters"] | last.settings.get("parameters", {})}
         changes = [
             f"{name} was {last.settings.get(name)}, now {value}"
             for name, value in self.settings.items()
-            if name not in (*_MAY_CHANGE, *_COMPARED_APART) and last.settings.get(name) != value
+            if name not in (*_MAY_CHANGE, *_COMPARED_APART) and stored.get(name) != value
         ]
         before, now = ([t for t in settings["at"] if t <= last.time] for settings in (last.settings, self.settings))
         if now and before != now:

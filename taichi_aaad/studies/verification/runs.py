@@ -25,7 +25,7 @@ class Runs:
     """`options` go to every Simulation."""
 
     def __init__(self, folder: Path, options: dict[str, Any], progress: Callable[[float, str], object]) -> None:
-        self.folder, self.options, self._progress = folder, options, progress
+        self.folder, self.options, self.progress = folder, options, progress
 
     def states(self, name: str, scheme: str, cells: Cells, **settings: Any) -> list[State]:
         """At each of the scene's times worth a still, or else at its end."""
@@ -44,7 +44,7 @@ class Runs:
 
         sim, states = Simulation(scene, scheme, cells=cells, distributed=False, **self.options, **settings), []
         for time in times:
-            sim.run(time, lambda sim: self._progress(sim.time / times[-1], f"{name}, {scheme}, {grid.label}"))
+            sim.run(time, lambda sim: self.progress(sim.time / times[-1], f"{name}, {scheme}, {grid.label}"))
             states.append(sim.state)
         with replacing(path) as partial, partial.open("wb") as file:
             steps, repairs = [state.steps for state in states], [state.repairs for state in states]

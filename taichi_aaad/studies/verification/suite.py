@@ -10,12 +10,13 @@ from ...base.errors import InputError, RunError
 from ...base.outputs import PathLike, check_writable, make_folder, write_bytes
 from ...machine.backends import choose_device
 from ...problem.catalog import ALIASES, PAPER_EXAMPLES, load_scene
-from . import accuracy, flows, tubes
+from . import accuracy, flows, rates, tubes
 from .report import Section, to_html
 from .runs import Runs
 
-EXAMPLES = (*PAPER_EXAMPLES, "mcnally")
+EXAMPLES = (*PAPER_EXAMPLES, "mcnally", *rates.RATES)
 _JUDGES = {"smooth-wave": accuracy.smooth_wave, "vortex": accuracy.vortex, "mcnally": flows.mcnally}
+_JUDGES |= dict.fromkeys(rates.RATES, rates.linear_growth)
 
 
 def find_examples(wanted: Sequence[str]) -> list[str]:
@@ -40,9 +41,10 @@ def verify(
     backend = checks.folded(options.get("backend", "cpu"))
     # The claims are about f64, so `auto` passes over a device without it.
     device, precision = choose_device(backend, options.get("precision") or ("f64" if backend == "auto" else None))
-    if precision == "f32" and {"smooth-wave", "vortex"} & set(names):
+    if precision == "f32" and {"smooth-wave", "vortex", *rates.RATES} & set(names):
         raise InputError(
-            "Examples 1 and 7 measure errors far below f32's round-off. Use --precision f64, or leave them out."
+            "Examples 1 and 7 and the growth rates measure below f32's round-off. "
+            "Use --precision f64, or leave them out."
         )
     folder = make_folder(Path(path.parent, f"{path.stem}-runs"))
     runs, sections = Runs(folder, {**options, "backend": device.backend, "precision": precision}, progress), []
