@@ -9,6 +9,7 @@ from ..base.errors import InputError
 from ..machine.team import ALONE, Team
 from ..problem.grid import Array
 from ..problem.state import State
+from .measures import entropy
 
 LABELS = {
     "density": "Density",
@@ -19,11 +20,14 @@ LABELS = {
     "classifier": "Classifier",
     "velocity": "Velocity along x",
     "mach": "Mach number",
+    "temperature": "Temperature",
+    "entropy": "Entropy",
+    "velocity-y": "Velocity along y",
 }
 
 
 def field_names(dimensions: int) -> list[str]:
-    return [name for name in LABELS if dimensions > 1 or name != "vorticity"]
+    return [name for name in LABELS if dimensions > 1 or name not in ("vorticity", "velocity-y")]
 
 
 def check_field(name: str, dimensions: int) -> str:
@@ -43,6 +47,12 @@ def field_values(state: State, name: str, team: Team = ALONE) -> Array:
             return state.pressure
         case "velocity":
             return state.velocity[..., 0]
+        case "velocity-y":
+            return state.velocity[..., 1]
+        case "temperature":
+            return state.pressure / state.density
+        case "entropy":
+            return entropy(state)
         case "speed":
             return np.sqrt(2 * state.kinetic_energy / state.density)
         case "mach":

@@ -1,5 +1,6 @@
 """aaad view, aaad movie, aaad plot"""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,40 @@ import click
 from ..base.errors import InputError
 from . import options
 from .console import progress_bar, say
+
+_COLOURING = (
+    click.option(
+        "--field",
+        metavar="A[,B]",
+        help="density, pressure, temperature, entropy, speed, mach, velocity, velocity-y, vorticity, schlieren, "
+        "classifier or ink. Several go side by side.",
+    ),
+    click.option("--ink", metavar="PICTURE", help="A picture for the flow to stir. It implies --field ink."),
+    click.option("--cmap", metavar="NAME", help="Any Matplotlib colour map, or ember."),
+    click.option("--range", metavar="LOW,HIGH", help="The ends of the colour bar, or of the y axis in 1-D."),
+    click.option("--log", is_flag=True, default=None, help="A logarithmic scale."),
+    click.option("--title", help="Default: the scene's."),
+    click.option("--theme", metavar="dark|light", help="Default: dark."),
+    click.option("--size", metavar="WxH", help="In pixels, as 1920x1080, 720p or 4k."),
+    click.option("--compare", metavar="A,B", help="Schemes to show side by side, as cu2,aaad2."),
+)
+bare = click.option("--bare", is_flag=True, default=None, help="The field alone, with no words.")
+minutes = click.option("--minutes", type=float, metavar="M", help="Use the finest mesh that fits this wait.")
+
+
+def colouring(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(_COLOURING):
+        command = option(command)
+    return command
+
+
+def _scene(name: str, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """A scene that knows where it came from, and the library's keyword arguments."""
+    scene, chosen = options.scene_and_options(name, given)
+
+    from ..render.building import Recipe
+
+    return Recipe(scene, name), {"backend": "auto", **({"stepping": "paper"} if given["paper"] else {}), **chosen}
 
 
 def _source(name: str, given: dict[str, Any]) -> tuple[Any, str, dict[str, Any]]:
@@ -19,24 +54,32 @@ def _source(name: str, given: dict[str, Any]) -> tuple[Any, str, dict[str, Any]]
         if given.pop("assignments") or given.pop("paper") or given.pop("no_safeguards"):
             raise InputError("A stored run cannot be changed. Give a scene to run it with other settings.")
         return name, file_stem(Path(name).resolve().stem), given
-    scene, chosen = options.scene_and_options(name, given)
-    return scene, file_stem(scene.name), {"backend": "auto", **chosen}
+    recipe, chosen = _scene(name, given)
+    return recipe, file_stem(recipe.scene.name), chosen
 
 
 @click.command()
-@click.argument("scene")
+@click.argument("scene", required=False)
 @options.problem
 @options.device
-@options.colouring
+@colouring
 @click.option("--paused", is_flag=True, help="Open at the start, and wait for Space.")
+@click.option("--loop", is_flag=True, help="Start again at the end.")
+@click.option("--full-screen", is_flag=True, help="Fill the screen, with the panel hidden.")
 @click.option("-o", "--out", metavar="DIR", default=".", help="Where stills and recordings go. Default: here.")
-def view(scene: str, **given: Any) -> None:
-    """Watch a scene live, and stir it. The keys are listed in the window."""
-    problem, chosen = options.scene_and_options(scene, given)
+def view(scene: str | None, **given: Any) -> None:
+    """Watch a scene live, and stir it; with no SCENE, take a tour. The keys are listed in the window."""
+    if scene is None:
+        if given.pop("assignments") or given.pop("paper"):
+            raise InputError("--set and --paper are for one scene. Name it, as in `aaad view kh`.")
+        safeguards = False if given.pop("no_safeguards") else None
+        recipe, chosen = None, {**given, "backend": given["backend"] or "auto", "safeguards": safeguards}
+    else:
+        recipe, chosen = _scene(scene, given)
 
     from ..viewer.app import view
 
-    view(problem, **{"backend": "auto", **chosen})
+    view(recipe, **chosen)
 
 
 @click.command()
@@ -44,12 +87,16 @@ def view(scene: str, **given: Any) -> None:
 @click.option("-o", "--out", metavar="FILE", help="x.mp4, x.webm, x.gif, or frames/ for PNGs. Default: SCENE.mp4.")
 @click.option("--seconds", type=float, help="The movie's length. Default: 8; for DIR, a frame for each snapshot.")
 @click.option("--fps", type=float, help="Frames a second. Default: 30; 25 for a GIF.")
-@options.colouring
-@options.bare
+@minutes
+@colouring
+@bare
 @options.problem
 @options.device
 def movie(source: str, out: str | None, **given: Any) -> None:
-    """Make a movie of a scene, or of the run stored in DIR."""
+    """Make a movie of a scene, or of the run stored in DIR.
+
+    A built-in 2-D scene gets the finest mesh that takes about a minute here.
+    """
     subject, stem, chosen = _source(source, given)
 
     from ..render.movies import movie
@@ -62,8 +109,9 @@ def movie(source: str, out: str | None, **given: Any) -> None:
 @click.command()
 @click.argument("source", metavar="SCENE|DIR|SNAPSHOT")
 @click.option("-o", "--out", metavar="FILE", help="x.png, x.pdf or x.svg. Default: SCENE.png.")
-@options.colouring
-@options.bare
+@minutes
+@colouring
+@bare
 @options.problem
 @options.device
 def plot(source: str, out: str | None, **given: Any) -> None:

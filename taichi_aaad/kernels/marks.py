@@ -6,7 +6,7 @@ import numpy as np
 import taichi as ti
 
 from ..machine.runtime import any_runtime
-from ..numerics.algebra import larger
+from ..numerics.algebra import Real, Rows, larger
 from ..numerics.classification import CONTACT_TOLERANCE, mark, steepness
 from ..problem.grid import Array
 
@@ -14,14 +14,19 @@ Pairs: Any = ti.types.ndarray(ti.types.vector(2, ti.f32), ndim=2)
 Marks: Any = ti.types.ndarray(ti.f32, ndim=2)
 
 
+@ti.func
+def mark_of(line: Rows) -> Real:
+    """The mark of the middle one of seven cells, from their (ρ, p)."""
+    slopes = [steepness(line[k], line[k + 1], line[k + 2]) for k in ti.static(range(5))]
+    given = [mark(slopes[k], slopes[k + 1], slopes[k + 2], CONTACT_TOLERANCE) for k in ti.static(range(3))]
+    return larger(larger(given[0], given[1]), given[2])
+
+
 @ti.kernel
 def _classify(pairs: Pairs, marks: Marks):
     ti.loop_config(block_dim=256)
     for i, j in marks:
-        line = [pairs[i + k, j] for k in ti.static(range(7))]
-        slopes = [steepness(line[k], line[k + 1], line[k + 2]) for k in ti.static(range(5))]
-        given = [mark(slopes[k], slopes[k + 1], slopes[k + 2], CONTACT_TOLERANCE) for k in ti.static(range(3))]
-        marks[i, j] = larger(larger(given[0], given[1]), given[2])
+        marks[i, j] = mark_of([pairs[i + k, j] for k in ti.static(range(7))])
 
 
 def classify_lines(pairs: Array) -> Array:

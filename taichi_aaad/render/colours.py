@@ -44,7 +44,8 @@ THEMES = {
 
 # Ours. Its lightness rises all the way, and the hue turns in the middle, where two gases mix.
 _EMBER = ("#050a1f", "#0a2352", "#144a8a", "#6a4f9e", "#c24d6e", "#f2743a", "#fdb45a", "#fff0c4")
-_OWN = {"ember": LinearSegmentedColormap.from_list("ember", _EMBER, SHADES)}
+_INK = ("#071238", "#144a8a", "#6a4f9e", "#c24d6e", "#f2743a", "#fdb45a", "#ffd98e")  # without the palest and darkest
+_OWN = {name: LinearSegmentedColormap.from_list(name, c, SHADES) for name, c in (("ember", _EMBER), ("ink", _INK))}
 FAVOURITES = ("ember", "magma", "viridis", "turbo", "RdYlBu_r", "bone")
 
 
@@ -52,16 +53,16 @@ def check_colour_map(name: str) -> str:
     return choice("colour map", name, [*_OWN, *colormaps])
 
 
-def colour_map(field: str, name: str | None, theme: Theme) -> Colormap:
+def colour_map(field: str, name: str | None, theme: Theme, log: bool = False) -> Colormap:
     dark = theme.name == "dark"
     if name is None and field == "classifier":
         return ListedColormap([theme.rule, theme.accents[1], theme.accents[0]])
-    defaults = {"vorticity": "berlin" if dark else "RdBu_r", "schlieren": "bone" if dark else "bone_r"}
+    defaults = {"vorticity": "berlin" if dark else "RdBu_r", "schlieren": "bone" if dark else "bone_r", "ink": "ink"}
     name = name or defaults.get(field, "ember")
     colours = _OWN.get(name) or colormaps[name]
     if field == "classifier":
         return ListedColormap(colours(np.linspace(0, 1, len(MARK_NAMES))))
-    if field == "schlieren":  # weak waves show beside strong shocks, as on film
+    if field == "schlieren" and not log:  # weak waves show beside strong shocks, as on film
         return ListedColormap(colours(np.linspace(0, 1, SHADES) ** 0.45))
     return colours
 

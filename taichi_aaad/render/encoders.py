@@ -1,9 +1,12 @@
 """Streams of frames into MP4, WebM, GIF or a folder of PNGs. An earlier file is replaced only by a sound one."""
 
 import contextlib
+import itertools
 import os
 import shutil
 import subprocess
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +14,16 @@ import imageio.v3 as iio
 import imageio_ffmpeg
 import numpy as np
 
+from ..base import notices
 from ..base.errors import RunError
 from ..base.outputs import PathLike, check_writable, commit, make_folder, partial_path
 from ..problem.grid import Array
 from .paint import as_rgba
 
-# Converted and tagged as BT.709, or players shift the colours.
+# Converted and tagged as BT.709, or players shift the colours. The filter's tags win over the encoder's options.
 _BT709 = (
-    "-vf scale=out_color_matrix=bt709:out_range=tv:flags=bilinear "
-    "-colorspace bt709 -color_primaries bt709 -color_trc bt709"
+    "-vf scale=out_color_matrix=bt709:out_range=tv:flags=bilinear,"
+    "setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709"
 )
 _CODECS = {
     ".mp4": (
@@ -31,6 +35,7 @@ _CODECS = {
     # Lossless at first: one palette needs every frame, and ffmpeg would otherwise hold them all in memory.
     ".gif": ("libx264rgb", "rgb24", "-preset ultrafast -qp 0 -f matroska"),
 }
+_QUEUED = 4  # frames
 _FRAMES = "frame_[0-9][0-9][0-9][0-9][0-9]*.png"
 
 
@@ -54,8 +59,39 @@ def is_folder(out: PathLike) -> bool:
     return os.fspath(out).endswith(("/", os.sep)) or not Path(out).suffix
 
 
+def check_output(out: PathLike) -> Path:
+    return make_folder(out) if is_folder(out) else check_writable(out, _CODECS)
+
+
 def open_encoder(out: PathLike, fps: float) -> Encoder:
-    return _Frames(make_folder(out)) if is_folder(out) else _Video(check_writable(out, _CODECS), fps)
+    return _Overlapped(_Frames(check_output(out)) if is_folder(out) else _Video(check_output(out), fps))
+
+
+class _Overlapped(Encoder):
+    """Encodes on a thread of its own while the caller steps. A failure comes out of a later call."""
+
+    def __init__(self, encoder: Encoder) -> None:
+        super().__init__(encoder.path)
+        self._encoder, self._thread = encoder, ThreadPoolExecutor(1)
+        self._waiting: deque[Future[None]] = deque()
+
+    def write(self, frame: Array) -> None:
+        self._wait(_QUEUED - 1)
+        self._waiting.append(self._thread.submit(self._encoder.write, frame.copy()))
+        self.count += 1
+
+    def finish(self, complete: bool = True) -> Path:
+        self._wait(0)
+        return self._encoder.finish(complete)
+
+    def discard(self) -> None:
+        self._thread.shutdown(cancel_futures=True)
+        self._encoder.discard()
+
+    def _wait(self, most: int) -> None:
+        while len(self._waiting) > most:
+            self._waiting[0].result()  # a failed one stays, so that a movie with a gap is never finished
+            self._waiting.popleft()
 
 
 class _Video(Encoder):
@@ -109,10 +145,9 @@ class _Video(Encoder):
             raise self._failure(f"it holds {found} of {self.count} frames")
         path = self.path if complete or not self.path.exists() else self.path.with_stem(f"{self.path.stem}.partial")
         try:
-            commit(result, path)
+            return commit(result, path)
         except OSError as error:
             raise self._failure(str(error.strerror)) from None
-        return path
 
     def discard(self) -> None:
         if self._pipe is not None:
@@ -152,8 +187,13 @@ class _Frames(Encoder):
 
     def finish(self, complete: bool = True) -> Path:
         path = self.path if complete or not any(self.path.glob(_FRAMES)) else make_folder(self.path / "partial")
-        for stale in path.glob(_FRAMES):
-            stale.unlink()
+        try:
+            for stale in path.glob(_FRAMES):
+                stale.unlink()
+        except PermissionError:  # Windows keeps a file that a viewer has open
+            folders = (self.path / f"new-{k}" for k in itertools.count(1))
+            path = make_folder(next(folder for folder in folders if not folder.exists()))
+            notices.warn(f"Another program holds a frame in {self.path}, so the new frames are in {path}.")
         for frame in self._partial.iterdir():
             frame.replace(path / frame.name)
         return path

@@ -1,70 +1,98 @@
-"""A 2-D field in colour, one panel for each simulation."""
+"""2-D fields in colour, one panel for each field and simulation."""
+
+import itertools
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
+from ..kernels import buffers
 from ..problem.grid import Array
 from .colours import MARK_NAMES, colour_map, lookup_table
+from .layers import Scale, as_layer
 from .layout import Layout, Rect, rect
-from .look import Look, Range
-from .paint import as_rgba, paint
+from .lettering import font
+from .look import INK, Look, Range
+from .paint import as_rgba
 from .picture import Moment, Picture, Subject
+from .ticks import ticks_of
+
+_ODD = ("vorticity", "velocity")  # in a mirror across x
 
 
 class FieldPicture(Picture):
-    def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range) -> None:
-        self._table = lookup_table(colour_map(look.field, look.cmap, look.theme))
+    def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range | Sequence[Range]) -> None:
+        self._tables = [lookup_table(colour_map(each.field, each.cmap, look.theme, each.log)) for each in look.each]
         super().__init__(subject, look, layout, limits)
+        self._colours = [buffers.upload(self.surface.runtime, table, np.int32) for table in self._tables]
+
+    def _scale(self, index: int) -> Scale:
+        return Scale(*self.ranges[index], self.look.each[index].log)
 
     def _decorate(self) -> None:
-        if self.layout.words is not None and len(self.layout.panels) > 1:
-            for panel, label in zip(self.layout.panels, self.subject.labels, strict=True):
-                pixels = min(3 * self.unit, 1.6 * panel.width / max(len(label), 1))
-                self.text(panel.left, panel.top - 1.4 * self.unit, label, pixels)
+        if self.layout.words is None or len(self.layout.panels) == 1:
+            return
+        unit, labels = self.unit, self.subject.labels
+        for panel, (index, label) in zip(
+            self.layout.panels, itertools.product(range(len(self.ranges)), labels), strict=True
+        ):
+            left, room = max(panel.left, self.layout.words.left * (panel.left < unit)), panel.width - unit
+            if self.look.beside:
+                width = min(34 * unit, 0.45 * panel.width)
+                name = self._bar(rect(panel.right - width - 2 * unit, panel.top - 4.9 * unit, width, 1.2 * unit), index)
+                label, room = f"{name}: {label}" if len(labels) > 1 else name, panel.right - left - width - 4 * unit
+            fitting = 100 * room / max(font(100).getlength(label), 1)
+            self.text(left, panel.top - 1.4 * unit, label, min(3 * unit, fitting))
 
     def _key(self, box: Rect) -> None:
-        unit, (low, high) = self.unit, self.limits
-        self.text(box.left, box.top + 2.4 * unit, self.look.label, 2.3 * unit)
-        bar = rect(box.left, box.top + 3.7 * unit, box.width, 1.7 * unit)
-        self._show(bar, self._table[np.newaxis], "auto")
-        if self.look.field == "classifier":
+        if not self.look.beside:
+            name = self._bar(rect(box.left, box.top + 3.7 * self.unit, box.width, 1.7 * self.unit), 0)
+            if self.look.field != INK:
+                self.text(box.left, box.top + 2.4 * self.unit, name, 2.3 * self.unit)
+
+    def _bar(self, bar: Rect, index: int) -> str:
+        """Draws a field's colour bar, and returns what to call it."""
+        look, scale, unit = self.look.each[index], self._scale(index), self.unit
+        if look.field == INK:
+            return look.label
+        self._show(bar, self._tables[index][np.newaxis], "auto")
+        ticks, offset = ticks_of(scale, bar.width / (1.2 * unit))
+        if look.field == "classifier":
             ticks = {float(k): name for k, name in enumerate(MARK_NAMES)}
-        else:
-            values = [v for v in MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high) if low <= v <= high]
-            texts = [f"{round(v / (high - low), 12) * (high - low) + 0:.6g}".replace("-", "−") for v in values]
-            ticks = dict(list(zip(values, texts, strict=True))[:: 1 + (sum(map(len, texts)) > 22)])
         for value, text in ticks.items():
-            x = bar.left + bar.width * (value - low) / (high - low)
-            self.text(x, bar.bottom + 2.9 * unit, text, 2 * unit, self.theme.faint, ha="center")
-            if self.look.field != "classifier":
+            x = bar.left + bar.width * float(scale.shares(np.array(value)))
+            self.text(x, bar.bottom + 2.7 * unit, text, 2 * unit, self.theme.faint, ha="center")
+            if look.field != "classifier":
                 mark = np.array([[x, x], [bar.bottom, bar.bottom + 0.6 * unit]]) / np.array(self.size)[:, np.newaxis]
                 self.figure.add_artist(Line2D(mark[0], 1 - mark[1], color=self.theme.faint, lw=self.points(unit / 8)))
+        return look.label + offset + ", log scale" * look.log
 
-    def _panel(self, panel: Rect, values: Array) -> Array:
-        copies, blocky = self.layout.copies, self.look.field == "classifier"
-        size = panel.width // copies, panel.height
-
-        def painted(values: Array) -> Array:
-            return paint(values, size, self.limits, self._table, flip_y=self.subject.view.flip_y, blocky=blocky)
-
-        first = second = painted(values)
-        if copies == 1:
-            return first
-        if self.subject.sides_along_x[0] == "wall":  # beyond a wall lies the mirror image
-            second = painted(-values[::-1]) if self.look.field in ("vorticity", "velocity") else first[:, ::-1]
-        return np.hstack([second if copy % 2 else first for copy in range(copies)])
-
-    def _draw(self, moment: Moment) -> Array:
-        frame = self._backdrop
-        for panel, values in zip(self.layout.panels, moment.values, strict=True):
-            target = frame[panel.pixels]
-            target[...] = self._panel(panel, values)[: target.shape[0], : target.shape[1]]
-        return frame
+    def _draw(self, moment: Moment) -> None:
+        subject, panels = self.subject, iter(self.layout.panels)
+        periodic = subject.kind_of_side(0, 0) == "periodic", subject.kind_of_side(1, 0) == "periodic"
+        for index, (look, shown) in enumerate(zip(self.look.each, moment.each, strict=True)):
+            scale, blocky, mirror = self._scale(index), look.field == "classifier", (0.0, 0.0)
+            if subject.kind_of_side(0, 0) == "wall":  # beyond a wall lies the mirror image
+                mirror = (-1, 2 * scale.low / (scale.low - scale.high)) if look.field in _ODD else (1, 0)
+            for values in shown.values:
+                plane = as_layer(values, blocky).plane(scale, self.layout.domain_size)
+                self.surface.paint(
+                    next(panels),
+                    plane,
+                    self._colours[index],
+                    across=self.layout.across,
+                    periodic=periodic,
+                    mirror=mirror,
+                    flip_y=subject.view.flip_y,
+                    blocky=blocky or plane.shape == self.layout.domain_size,
+                )
 
     def _fix(self, moment: Moment) -> None:
-        for panel, values in zip(self.layout.panels, moment.values, strict=True):
-            self._show(panel, self._panel(panel, values), "none")
+        self._draw(moment)
+        frame = self.surface.read()
+        for panel in self.layout.panels:
+            if frame[panel.pixels].size:
+                self._show(panel, frame[panel.pixels], "none")
 
     def _show(self, box: Rect, pixels: Array, interpolation: str) -> None:
         axes = self.axes(box)

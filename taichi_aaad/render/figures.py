@@ -6,9 +6,10 @@ from typing import Any
 
 from ..problem.grid import Grid
 from ..problem.scene import View
-from .compose import find_limits, make_picture
+from .compose import make_picture
 from .look import check_look
 from .picture import Moment, Subject
+from .ranges import find_limits
 
 
 def figure(
@@ -27,5 +28,5 @@ def figure(
     """`options` are those of `check_look`. The arrays may be on meshes other than `grid`, if `meshes` says which."""
     look = dataclasses.replace(check_look(view, grid.dimensions, **options), quantity=quantity)
     subject = Subject(title, list(labels), grid, view, ("free", "free"), moment.time, exact_label, meshes)
-    limits = look.range or find_limits(look.field, moment.curves())
+    limits = look.range or find_limits(look.field, moment.curves(), log=look.log)
     return make_picture(subject, look, limits, exact=bool(moment.exact), zoom=True).still(moment, kind)

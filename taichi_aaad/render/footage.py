@@ -1,150 +1,177 @@
-"""Where the states in a movie or a still come from: simulations as they run, or snapshots."""
+"""What a picture is taken of: flows that can be brought to a time, their fields, and the ink that they carry."""
 
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from ..analysis.diagnostics import exact_curve
 from ..analysis.fields import field_values
-from ..base import checks
-from ..base.errors import InputError
-from ..machine.team import ALONE, Team, world
-from ..problem.boundaries import describe_boundary
+from ..kernels.block import Block
+from ..machine.team import Team
 from ..problem.grid import Array, Grid
-from ..problem.scene import View
 from ..problem.state import State, to_conserved
-from ..solver.simulation import Simulation
-from ..storage.snapshots import Snapshot, read_header, read_snapshot, series, snapshot_paths
-from .compose import find_limits
 from .gathering import gathered
-from .look import Range
+from .ink import Ink
+from .layers import BlockLayer, Layer, as_layer
+from .look import INK, Look, Range, Size
+from .marking import Drawn, Marking, Printed, TwoGases
 from .picture import Moment, Subject
-from .scouting import SAMPLES, refinement_of, scouted
+from .ranges import find_limits
 
 Tick = Callable[[float], object]  # is told the time reached
 
-_EXACT_FIELDS = ("density", "pressure", "speed", "velocity", "mach")
+VELOCITY = ("velocity", "velocity-y")
+_EXACT_FIELDS = ("density", "pressure", "speed", "velocity", "mach", "temperature", "entropy")
+# Released here, and now in modules that import this one.
+_MOVED = {"LiveFootage": "live", "StoredFootage": "stored", "open_footage": "sources", "simulations_of": "building"}
 
 
 class Footage:
+    """Under MPI all ranks call every method, and only the leader gets values and holds ink."""
+
     subject: Subject
     team: Team
     start: float
+    gamma: float
     stored_times: Sequence[float] = ()
+    inks: Sequence[Ink] = ()  # one for each flow
+    ink_size: Size | None = None
 
-    def states(self, time: float, tick: Tick) -> list[State]:
-        """One for each panel. Times are asked for in order."""
+    def __init__(self) -> None:
+        self._layers: dict[tuple[int, str, int], BlockLayer] = {}
+        self._looks = [0] * len(self.subject.labels)
+
+    @property
+    def time(self) -> float:
+        raise NotImplementedError
+
+    def advance(self, time: float, tick: Tick) -> None:
+        """With ink, times must be asked for in order."""
+        raise NotImplementedError
+
+    def held(self, index: int) -> State:
+        """A copy of this rank's share of a flow."""
         raise NotImplementedError
 
     def exact(self, state: State) -> Array | None:
         raise NotImplementedError
 
+    def ranges(self, look: Look, tick: Tick) -> list[Range]:
+        """A colour range for each field on show, for the whole of the footage, so that a movie does not flicker."""
+        wanted = [each for each in look.each if each.range is None]
+        samples, refinement = self._samples([each.field for each in wanted], tick) if wanted else ([], 1.0)
+        found = {
+            each.field: find_limits(each.field, values, refinement, log=each.log)
+            for each, values in zip(wanted, samples, strict=True)
+            if self.team.leads
+        }
+        found = self.team.share(found)
+        return [each.range or found[each.field] for each in look.each]
+
     def limits(self, field: str, tick: Tick) -> Range:
-        """A colour range for the whole of it, so that a movie does not flicker."""
-        raise NotImplementedError
+        (samples,), refinement = self._samples([field], tick)
+        return self.team.share(find_limits(field, samples, refinement) if self.team.leads else None)
+
+    def states(self, time: float, tick: Tick) -> list[State]:
+        self.advance(time, tick)
+        return [self.held(index) for index in range(len(self.subject.labels))]
+
+    def shown(self, look: Look) -> Moment:
+        """The present moment. In 2-D it is a view of the flows, which changes as they do."""
+        first, *beside = (self.field_now(each.field) for each in look.each)
+        return Moment(first.time, first.values, first.exact, tuple(beside))
+
+    def field_now(self, field: str) -> Moment:
+        indices = range(len(self.subject.labels))
+        if field == INK:
+            return Moment(self.time, list(self.inks))
+        if self.subject.grid.dimensions == 1:
+            return self.moment([self.held(index) for index in indices], field)
+        return Moment(self.time, [layer for index in indices for layer in self._layers_of(index, [field])])
 
     def moment(self, states: Sequence[State], field: str) -> Moment:
-        """Under MPI, only the leader's holds values."""
+        """Worked out on the host."""
         values = [gathered(field_values(state, field, self.team), state, self.team) for state in states]
         curve = self.exact(states[0]) if field in _EXACT_FIELDS else None
         exact = None
         if curve is not None:
             grid = Grid(states[0].grid.domain, curve[0].shape)
             with np.errstate(all="ignore"):  # a vacuum has no velocity, and leaves a gap
-                exact = (
-                    curve[0],
-                    field_values(State(grid, states[0].gamma, to_conserved(list(curve[1:]), states[0].gamma)), field),
-                )
+                state = State(grid, self.gamma, to_conserved(list(curve[1:]), self.gamma))
+                exact = curve[0], field_values(state, field)
         return Moment(states[0].time, [v for v in values if v is not None], exact)
 
-    def _limits_of(self, moments: Iterator[Moment], field: str, refinement: float = 1.0) -> Range:
-        samples = [values.astype(np.float32) for moment in moments for values in moment.values]
-        return self.team.share(find_limits(field, samples, refinement) if samples else None)
-
-
-class LiveFootage(Footage):
-    def __init__(self, sims: Sequence[Simulation], until: float | None) -> None:
-        first, scene = sims[0], sims[0].scene
-        if any(sim.grid != first.grid for sim in sims):
-            raise InputError("Simulations shown together must be on one mesh.")
-        self.sims, self.team, self.start = sims, first.team, max(sim.time for sim in sims)
-        end = checks.number("until", max(scene.end_time, self.start) if until is None else until, at_least=self.start)
-        low, high = map(describe_boundary, scene.boundaries[0])
-        self.subject = Subject(scene.title or scene.name, self.labels(), first.grid, scene.view, (low, high), end)
-
-    def labels(self) -> list[str]:
-        return [_label(sim.scheme, sim.settings.antidiffusion) for sim in self.sims]
-
-    def states(self, time: float, tick: Tick) -> list[State]:
-        for sim in self.sims:
-            sim.run(time, lambda sim: tick(sim.time))
-        return [sim.local_state for sim in self.sims]
-
-    def exact(self, state: State) -> Array | None:
-        return exact_curve(self.sims[0].scene, state.time)
-
-    def limits(self, field: str, tick: Tick) -> Range:
-        """Scouted by a quick run on a coarse mesh."""
-        # Every rank scouts alike, which keeps their calls to `tick` in step.
-        states = scouted(self.sims[-1], self.start, self.subject.end_time, lambda: tick(self.start))
-        moments = [Moment(state.time, [field_values(state, field)]) for state in states]
-        moments = moments or [self.moment(self.states(self.start, tick), field)]
-        return self._limits_of(iter(moments), field, refinement_of(self.sims[-1]))
-
-
-class StoredFootage(Footage):
-    def __init__(self, source: Path | State, until: float | None) -> None:
-        self._held: State | None = None
-        if isinstance(source, State):
-            self.team, self._paths, headers = ALONE, [], [source]
-            self._held = source
-        else:
-            self.team = world()
-            self._paths = series(snapshot_paths(source)) if source.is_dir() else [source]
-            headers = [read_header(path) for path in self._paths]
-        self.stored_times, first = [header.time for header in headers], headers[0]
-        self.start, end = self.stored_times[0], self.stored_times[-1]
-        if until is not None:
-            if checks.number("until", until, at_least=self.start) > end * (1 + 1e-9):
-                raise InputError(f"The stored run ends at t = {end:g}, before {until:g}. Extend it with --resume.")
-            end = until
-        if isinstance(first, Snapshot):
-            label = _label(first.settings["scheme"], first.settings["antidiffusion"])
-            self.subject = Subject(first.title, [label], first.grid, first.view, first.settings["boundaries"][0], end)
-        else:
-            self.subject = Subject(
-                "", [""], first.grid, View(), ("periodic" if first.periodic[0] else "free",) * 2, end
-            )
-
-    def states(self, time: float, tick: Tick) -> list[State]:
-        """The nearest snapshot: nothing is interpolated."""
-        nearest = int(np.argmin(abs(np.array(self.stored_times) - time)))
-        if self._held is None or self._held.time != self.stored_times[nearest]:
+    def start_ink(self, ink: Any, size: Size) -> None:
+        """Marks the flows as they are now. `ink` is that of a `Look`."""
+        inks = []
+        for index in range(len(self.subject.labels)):
+            state = self.held(index) if ink is None else None
+            fields = ("density", *VELOCITY, "pressure")
+            gas = [gathered(field_values(state, field), state, self.team) for field in fields] if state else []
+            velocity = self._velocity(index)
             with self.team.together():
-                self._held = read_snapshot(self._paths[nearest], self.team.box)
-        tick(time)
-        return [self._held]
+                if self.team.leads:
+                    inks.append(Ink(self._marking(ink, size, gas), velocity, self.time))
+        self.inks, self.ink_size = inks, size
 
-    def exact(self, state: State) -> Array | None:
-        return state.exact if isinstance(state, Snapshot) else None
+    def stop_ink(self) -> None:
+        self.inks, self.ink_size = (), None
 
-    def limits(self, field: str, tick: Tick) -> Range:
-        times = np.linspace(self.start, self.subject.end_time, min(SAMPLES, len(self.stored_times)))
-        return self._limits_of((self.moment(self.states(t, lambda _: tick(self.start)), field) for t in times), field)
+    def take_ink(self, other: "Footage") -> None:
+        """From footage of the same flows on another mesh."""
+        self.inks, self.ink_size = other.inks, other.ink_size
+        for index, ink in enumerate(self.inks):
+            ink.follow(self._velocity(index))
+
+    def _samples(self, fields: Sequence[str], tick: Tick) -> tuple[list[list[Array]], float]:
+        """For each field, its values at moments throughout; and how much finer the true mesh is than theirs."""
+        raise NotImplementedError
+
+    def _block(self, index: int) -> Block | None:
+        """Where the whole of a 2-D flow lies on the device, if it does."""
+        raise NotImplementedError
+
+    def _entering(self, axis: int, side: int, time: float) -> Array:
+        """See `marking.Entering`."""
+        raise NotImplementedError
+
+    def _layers_of(self, index: int, fields: Sequence[str], use: int = 0) -> list[Layer]:
+        """Layers for different uses keep planes of their own."""
+        if (block := self._block(index)) is None:
+            state = self.held(index)
+            moments = [(self.moment([state], field), field == "classifier") for field in fields]
+            return [as_layer(values, blocky) for moment, blocky in moments for values in moment.values]
+        periodic = tuple(self.subject.kind_of_side(axis, 0) == "periodic" for axis in (0, 1))
+        for field in fields:
+            if (index, field, use) not in self._layers:
+                self._layers[index, field, use] = BlockLayer(block, self.subject.grid, self.gamma, periodic, field)
+        return [self._layers[index, field, use] for field in fields]
+
+    def _velocity(self, index: int) -> list[Layer]:
+        """In turn from two sets of layers, since ink needs the last one's planes too."""
+        self._looks[index] += 1
+        return self._layers_of(index, VELOCITY, 1 + self._looks[index] % 2)
+
+    def _carry_ink(self, index: int, time: float, strides: float) -> None:
+        velocity = self._velocity(index)
+        with self.team.together():
+            if self.inks:
+                self.inks[index].carry(velocity, time, strides)
+
+    def _marking(self, ink: Any, size: Size, gas: Sequence[Any]) -> Marking:
+        if ink is None:
+            return TwoGases(self.subject, size, gas, self.gamma, self._entering, self.time)
+        return (Drawn if callable(ink) else Printed)(self.subject, size, ink)
 
 
-def _label(scheme: str, antidiffusion: Any) -> str:
+def scheme_label(scheme: str, antidiffusion: Any) -> str:
     if not antidiffusion:
         return scheme
     return f"{scheme}, C = {antidiffusion if isinstance(antidiffusion, str) else format(antidiffusion, '.3g')}"
 
 
 def __getattr__(name: str) -> Any:
-    """Released names that now live in a module that imports this one."""
-    if name not in ("open_footage", "simulations_of"):
+    if name not in _MOVED:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from . import sources
-
-    return getattr(sources, name)
+    return getattr(import_module(f".{_MOVED[name]}", __package__), name)

@@ -26,4 +26,4 @@ def gathered(values: Array, state: State, team: Team) -> Array | None:
     whole = np.zeros([len(count) for count in counts] if team.leads else [], values.dtype)
     for starts, piece in team.stream((corner, values)):
         whole[tuple(slice(start, start + n) for start, n in zip(starts, piece.shape, strict=True))] += piece
-    return whole / math.prod(np.ix_(*counts)) if team.leads else None
+    return (whole / math.prod(np.ix_(*counts))).astype(values.dtype) if team.leads else None

@@ -39,9 +39,20 @@ class Layout:
     size: Size
     unit: float  # a hundredth of the height of a 16:9 frame
     panels: list[Rect]
-    copies: int = 1  # of the domain, in each panel
+    copies: float = 1  # of the domain, in each panel
     words: Rect | None = None
     column: bool = False
+    controls: Rect | None = None  # the window's
+
+    @property
+    def domain_size(self) -> Size:
+        """Of one copy, in pixels."""
+        return max(round(self.panels[0].width / self.copies), 1), self.panels[0].height
+
+    @property
+    def across(self) -> tuple[float, float]:
+        """Where a panel starts and how far it goes, in widths of the domain. Parts of copies flank a whole one."""
+        return (1 - self.copies) / 2 if self.copies % 1 else 0, self.copies
 
 
 def frame_unit(size: Size) -> float:
@@ -81,6 +92,27 @@ def column_layout(size: Size, aspect: float, count: int, column: float, unit: fl
     shift = (panels[0].left - area.left) // 2
     panels = [panel._replace(left=panel.left - shift) for panel in panels]
     return Layout(size, unit, panels, 1, rect(margin + shift * 0.7, margin, column, area.height), column=True)
+
+
+def stage_layout(size: Size, aspect: float | None, count: int, beyond: str, controls: bool) -> Layout:
+    """The window's: a slim banner, the controls on the right, and the flow in all the rest.
+
+    `aspect` is None for curves. `beyond` is "periodic" or "wall" if the domain can be repeated sideways.
+    """
+    unit = 0.8 * frame_unit(size)
+    margin, banner, side = 2.6 * unit, 13.2 * unit, 43 * unit * controls
+    area, gap, caption = rect(0, banner, size[0] - side, size[1] - banner), unit, 5.5 * unit * (count > 1)
+    words = rect(margin, 1.7 * unit, size[0] - 2 * margin, banner - 1.7 * unit)
+    column = rect(area.right + margin, banner, side - 2 * margin, area.height - margin) if controls else None
+    if aspect is None:
+        return Layout(size, unit, [area], words=words, controls=column)
+    panels, copies = _pack(area, aspect, count, gap, caption), 1.0
+    room = (area.width - (count - 1) * gap) / count / (area.height - caption) / aspect
+    if room > 1 and (beyond == "periodic" or (beyond == "wall" and aspect < _TALL)):
+        repeated = _pack(area, aspect * room, count, gap, caption)
+        if repeated[0].height >= panels[0].height - 1:
+            panels, copies = repeated, repeated[0].width / repeated[0].height / aspect
+    return Layout(size, unit, panels, max(copies, 1), words, controls=column)
 
 
 def _banner_layout(size: Size, aspect: float, count: int, copies: int = 1) -> Layout:

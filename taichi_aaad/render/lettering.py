@@ -19,10 +19,14 @@ def font(pixels: float, bold: bool = False) -> ImageFont.FreeTypeFont:
 
 def stamp(frame: Array, box: Rect, text: str, pixels: float, ink: str, paper: str, right: bool) -> None:
     """Replaces `box` with one line of text."""
+    paste(frame, box, line_of(box, text, pixels, ink, paper, right))
+
+
+def line_of(box: Rect, text: str, pixels: float, ink: str, paper: str, right: bool) -> Image.Image:
     image = Image.new("RGBA", (box.width, box.height), paper)
     place, anchor = ((box.width, box.height / 2), "rm") if right else ((0, box.height / 2), "lm")
     ImageDraw.Draw(image).text(place, text, ink, font(pixels), anchor)
-    paste(frame, box, image)
+    return image
 
 
 def paste(frame: Array, box: Rect, image: Image.Image) -> None:

@@ -1,7 +1,8 @@
 """How a picture should look, checked before anything is run."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..analysis.fields import LABELS, check_field
@@ -9,6 +10,7 @@ from ..base import checks
 from ..base.errors import InputError
 from ..problem.scene import View
 from ..solver.settings import OPTIONS
+from .artwork import read_artwork
 from .colours import THEMES, Theme, check_colour_map
 
 Size = tuple[int, int]
@@ -23,7 +25,10 @@ _NAMED_SIZES = {
     "2160p": (3840, 2160),
     "8k": (7680, 4320),
 }
-_LOOK_OPTIONS = ("field", "cmap", "range", "title", "theme", "bare", "size")
+_LOOK_OPTIONS = ("field", "cmap", "range", "title", "theme", "bare", "size", "log", "ink")
+INK = "ink"
+_SIGNED = ("vorticity", "velocity", "velocity-y", "entropy", "classifier", INK)
+_MOST_FIELDS = 6
 _SMALLEST, _LARGEST = 64, 8192
 
 
@@ -37,43 +42,103 @@ class Look:
     bare: bool
     size: Size | None
     quantity: str | None = None  # what the values are, if not `field`
+    log: bool = False
+    ink: Any = None  # a picture or a function of x and y; None marks the two gases
+    beside: tuple["Look", ...] = ()  # the other fields on show
+
+    @property
+    def each(self) -> tuple["Look", ...]:
+        return (self, *self.beside)
+
+    @property
+    def inked(self) -> bool:
+        return any(look.field == INK for look in self.each)
 
     @property
     def label(self) -> str:
-        return self.quantity or LABELS[self.field]
+        return self.quantity or ("Ink" if self.field == INK else LABELS[self.field])
 
 
 def check_look(
     view: View,
     dimensions: int,
     *,
-    field: str | None = None,
+    field: str | Sequence[str] | None = None,
     cmap: str | None = None,
     range: Any = None,
     title: str | None = None,
     theme: str = "dark",
     bare: bool = False,
     size: Any = None,
+    log: bool = False,
+    ink: Any = None,
 ) -> Look:
-    own_field = check_field(view.field, dimensions)
-    field = own_field if field is None else check_field(field, dimensions)
-    if field == own_field:
-        cmap, range = cmap or view.cmap, view.range if range is None else range
-    return Look(
-        field=field,
-        cmap=None if cmap is None else check_colour_map(cmap),
-        range=None if range is None else check_range(range),
+    """With several fields, `range` is the first one's, and `cmap` may name a map for each in turn."""
+    own_field = _check_shown(view.field, dimensions)
+    if field is None:
+        field = own_field if ink is None else INK
+    fields = [_check_shown(name, dimensions) for name in _listed(field)]
+    cmaps = [check_colour_map(name) for name in _listed(cmap)] if cmap else []
+    _check_together(fields, cmaps, range, log, ink)
+    shared = Look(
+        field=own_field,
+        cmap=None,
+        range=None,
         title=None if title is None else str(title),
         theme=THEMES[checks.choice("theme", theme, THEMES)],
         bare=bool(bare),
         size=None if size is None else check_size(size),
+        ink=ink if ink is None or callable(ink) else read_artwork(ink),
     )
+    looks = []
+    for k, name in enumerate(fields):
+        logarithmic, own = bool(log) and has_logarithm(name), name == own_field
+        limits = (0.0, 1.0) if name == INK else check_range(view.range) if own and view.range is not None else None
+        if limits is not None and logarithmic and limits[0] <= 0:
+            limits = None  # the scene's suits a linear scale only
+        if k == 0 and range is not None:
+            limits = check_range(range)
+            if logarithmic and limits[0] <= 0:
+                raise InputError(f"With --log the range must start above zero, not at {limits[0]:g}.")
+        colours = cmaps[k] if k < len(cmaps) else check_colour_map(view.cmap) if own and view.cmap else None
+        looks.append(replace(shared, field=name, cmap=colours, range=limits, log=logarithmic))
+    return replace(looks[0], beside=tuple(looks[1:]))
+
+
+def has_logarithm(field: str) -> bool:
+    return field not in _SIGNED
+
+
+def _listed(names: Any) -> list[Any]:
+    if isinstance(names, str):
+        return [name.strip() for name in names.split(",")]
+    return list(names) if isinstance(names, list | tuple) else [names]
+
+
+def _check_shown(name: str, dimensions: int) -> str:
+    name = checks.choice("field", name, [*LABELS, INK])
+    if name == INK and dimensions == 1:
+        raise InputError("Ink needs a 2-D flow. In 1-D, --field entropy tells the gases apart.")
+    return name if name == INK else check_field(name, dimensions)
+
+
+def _check_together(fields: list[str], cmaps: list[str], range: Any, log: bool, ink: Any) -> None:
+    if not 1 <= len(set(fields)) == len(fields) <= _MOST_FIELDS:
+        raise InputError(f"Name from 1 to {_MOST_FIELDS} fields, each once, as --field density,vorticity.")
+    if len(cmaps) > len(fields):
+        raise InputError("There are more colour maps than fields. Give at most one for each.")
+    if log and not any(map(has_logarithm, fields)):
+        raise InputError(f"--log needs a field that is never negative, such as density, not {' or '.join(fields)}.")
+    if ink is not None and INK not in fields:
+        raise InputError(f"--ink shows only in the field ink. Use --field ink, or --field {fields[0]},ink for both.")
+    if range is not None and fields[0] == INK:
+        raise InputError("--range is for the first field named, and ink has none. Name another first, or leave it out.")
 
 
 def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Those for `check_look`, and those for the simulation."""
     for name in options:
-        checks.keyword(name, [*_LOOK_OPTIONS, *OPTIONS, "until", "compare", "seconds", "fps"])
+        checks.keyword(name, [*_LOOK_OPTIONS, *OPTIONS, "until", "compare", "seconds", "fps", "minutes"])
     given = {name: value for name, value in options.items() if value is not None}
     look = {name: given.pop(name) for name in _LOOK_OPTIONS if name in given}
     return look, given

@@ -3,37 +3,76 @@
 from typing import Any
 
 import numpy as np
-import taichi as ti
-from PIL import Image
 
+from ..kernels import buffers
+from ..kernels.buffers import Buffer
+from ..kernels.painting import copy_pixels, paint_panel
 from ..machine.runtime import any_runtime
-from ..numerics.algebra import Static
 from ..problem.grid import Array
-from .colours import SHADES
+from .layers import ArrayLayer, Plane, Scale
+from .layout import Rect
 from .look import Range, Size
 
-Values: Any = ti.types.ndarray(ti.f32, ndim=1)
-Pixels: Any = ti.types.ndarray(ti.i32, ndim=1)
+Values, Pixels = buffers.Floats, buffers.Integers
 
 
-@ti.kernel
-def _colour(shares: Values, table: Pixels, pixels: Pixels, block: Static):
-    ti.loop_config(block_dim=block)
-    for k in range(shares.shape[0]):
-        pixels[k] = table[ti.cast(ti.min(ti.max(shares[k] * SHADES, 0.0), SHADES - 1), ti.i32)]
+class Surface:
+    """A frame of packed RGBA, [row from the top, column], that stays where the kernels run."""
+
+    def __init__(self, backdrop: Array) -> None:
+        self.runtime, self.size = any_runtime(), (backdrop.shape[1], backdrop.shape[0])
+        self.pixels = buffers.upload(self.runtime, backdrop, np.int32)
+        self._rows: Buffer | None = None
+
+    def paint(
+        self,
+        panel: Rect,
+        plane: Plane,
+        table: Buffer,
+        *,
+        across: tuple[float, float] = (0, 1),
+        periodic: tuple[bool, bool] = (False, False),
+        mirror: tuple[float, float] = (0, 0),
+        flip_y: bool = False,
+        blocky: bool = False,
+    ) -> None:
+        """Values are resampled first, then coloured. `paint_panel` explains the options."""
+        runtime, (left, top, width, height) = self.runtime, self._within(panel)
+        if width and height:
+            self._rows = buffers.at_least(runtime, self._rows, plane.channels * plane.shape[1] * width)
+            arrays = plane.shares, self._rows, table, self.pixels
+            where = plane.shape, [*map(int, periodic)], (top * self.size[0] + left, self.size[0], width, height)
+            with runtime.launching("f32"):
+                paint_panel(runtime.on_cpu, plane.channels, *arrays, *where, across, mirror, int(flip_y), int(blocky))
+
+    def paste(self, box: Rect, patch: Array) -> None:
+        left, top, width, height = self._within(box)
+        patch = patch[top - box.top :, left - box.left :][:height, :width]
+        if patch.size:
+            source, start = np.ascontiguousarray(patch).ravel(), top * self.size[0] + left
+            with self.runtime.launching("f32"):
+                copy_pixels(self.runtime.on_cpu, source, self.pixels, patch.shape[::-1], start, (1, self.size[0]), 0)
+
+    def copy_to(self, target: Buffer, start: int, steps: tuple[int, int], swap_red_blue: bool = False) -> None:
+        """`steps` lead to the next pixel across and down."""
+        with self.runtime.launching("f32"):
+            copy_pixels(self.runtime.on_cpu, self.pixels, target, self.size, start, steps, int(swap_red_blue))
+
+    def read(self) -> Array:
+        """Later drawing may show in it."""
+        return buffers.download(self.runtime, self.pixels).reshape(self.size[::-1])
+
+    def _within(self, box: Rect) -> Rect:
+        left, top = max(box.left, 0), max(box.top, 0)
+        return Rect(left, top, max(min(box.right, self.size[0]) - left, 0), max(min(box.bottom, self.size[1]) - top, 0))
 
 
 def paint(values: Array, size: Size, limits: Range, table: Array, *, flip_y: bool, blocky: bool) -> Array:
-    """`values[ix, iy]` as packed RGBA [row from the top, column]. Values are resampled first, then coloured."""
-    low, high = limits
-    rows = values.T if flip_y else values.T[::-1]
-    shares = Image.fromarray(np.ascontiguousarray(np.clip((rows - low) / (high - low), -10, 10), np.float32))
-    resampled = np.asarray(shares.resize(size, Image.Resampling.NEAREST if blocky else Image.Resampling.BICUBIC))
-    pixels = np.empty(resampled.shape, np.int32)
-    runtime = any_runtime()
-    with runtime.launching("f32"):
-        _colour(resampled.ravel(), table, pixels.ravel(), 2**16 if runtime.on_cpu else 128)
-    return pixels
+    """`values[ix, iy]` as packed RGBA [row from the top, column]."""
+    surface, plane = Surface(np.zeros(size[::-1], np.int32)), ArrayLayer(values, blocky).plane(Scale(*limits), size)
+    colours = buffers.upload(surface.runtime, table, np.int32)
+    surface.paint(Rect(0, 0, *size), plane, colours, flip_y=flip_y, blocky=blocky)
+    return surface.read()
 
 
 def as_rgba(pixels: Array) -> Array:

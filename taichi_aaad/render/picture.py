@@ -1,9 +1,10 @@
 """What pictures of 1-D and 2-D flows share: a figure drawn once, and a time stamp drawn for each frame."""
 
+import functools
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -17,12 +18,14 @@ from matplotlib.figure import Figure
 from ..base.checks import printable
 from ..problem.grid import Array, Grid
 from ..problem.scene import View
+from .layers import Layer
 from .layout import Layout, Rect, rect
-from .lettering import stamp, wrapped
+from .lettering import line_of, wrapped
 from .look import Look, Range
-from .paint import as_packed
+from .paint import Surface, as_packed
 
 _DPI = 128  # a power of two, so that inches times it give back whole pixels
+_DOT = "  ·  "
 
 
 @dataclass(frozen=True)
@@ -37,17 +40,29 @@ class Subject:
     end_time: float
     exact_label: str = "exact"
     meshes: str | None = None  # in place of the grid's size
+    sides_along_y: tuple[str, str] = ("free", "free")
+
+    def kind_of_side(self, axis: int, side: int) -> str:
+        """periodic, wall or open."""
+        word = (self.sides_along_x, self.sides_along_y)[axis][side]
+        return "wall" if word in ("wall", "no-slip") else word if word == "periodic" else "open"
 
 
 @dataclass(frozen=True)
 class Moment:
     time: float
-    values: list[Array]  # the field, for each simulation
+    values: list[Any]  # the field, for each simulation: an array, or in 2-D a Layer
     exact: tuple[Array, Array] | None = None  # 1-D: x and the field
+    beside: tuple["Moment", ...] = ()  # the other fields on show
+
+    @property
+    def each(self) -> tuple["Moment", ...]:
+        return (self, *self.beside)
 
     def curves(self) -> list[Array]:
         """All that a range must hold."""
-        return [*self.values, *([self.exact[1][np.isfinite(self.exact[1])]] if self.exact else [])]
+        values = [values.sample() if isinstance(values, Layer) else values for values in self.values]
+        return [*values, *([self.exact[1][np.isfinite(self.exact[1])]] if self.exact else [])]
 
 
 @contextmanager
@@ -60,10 +75,12 @@ def plain_style() -> Iterator[None]:
 
 
 class Picture:
-    def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range) -> None:
-        self.subject, self.look, self.layout, self.limits = subject, look, layout, limits
+    def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range | Sequence[Range]) -> None:
+        """`limits` is a range, or one for each field on show."""
+        self.ranges = [(float(low), float(high)) for low, high in np.reshape(limits, (-1, 2))]
+        self.subject, self.look, self.layout, self.limits = subject, look, layout, self.ranges[0]
         self.size, self.unit, self.theme = layout.size, layout.unit, look.theme
-        self.free: Rect | None = None  # what the words leave of a column
+        self.free = layout.controls  # or what the words leave of a column
         self._stamp_box: Rect | None = None
         with plain_style():
             self.figure = Figure((self.size[0] / _DPI, self.size[1] / _DPI), _DPI, facecolor=self.theme.paper)
@@ -72,15 +89,22 @@ class Picture:
                 (self._write_column if layout.column else self._write_banner)(layout.words)
             self._decorate()
             self.canvas.draw()
-        self._backdrop = as_packed(self.canvas.buffer_rgba())
+        self.backdrop = as_packed(self.canvas.buffer_rgba())
 
     def frame(self, moment: Moment) -> Array:
         """Packed RGBA, [row, column]. The next call may draw over it."""
-        frame = self._draw(moment)
+        return self.draw(moment).read()
+
+    def draw(self, moment: Moment) -> Surface:
+        """Leaves alone whatever else has been put on the surface, outside the panels."""
+        self._draw(moment)
         if self._stamp_box is not None:
-            text, right = self._time_text(moment.time), not self.layout.column
-            stamp(frame, self._stamp_box, text, self._stamp_size, self.theme.ink, self.theme.paper, right)
-        return frame
+            self.surface.paste(self._stamp_box, as_packed(self._stamp(self._stamp_box, moment.time)))
+        return self.surface
+
+    @functools.cached_property
+    def surface(self) -> Surface:
+        return Surface(self.backdrop)
 
     def still(self, moment: Moment, kind: str) -> bytes:
         """A PNG, PDF or SVG; in the last two, text and curves stay vectors. It uses the picture up."""
@@ -109,7 +133,7 @@ class Picture:
         """Adds all that stays the same from frame to frame."""
         raise NotImplementedError
 
-    def _draw(self, moment: Moment) -> Array:
+    def _draw(self, moment: Moment) -> None:
         raise NotImplementedError
 
     def _fix(self, moment: Moment) -> None:
@@ -119,6 +143,10 @@ class Picture:
     def _key(self, box: Rect) -> None:
         """Fills the room kept for a colour bar."""
 
+    def _stamp(self, box: Rect, time: float) -> Any:
+        theme = self.theme
+        return line_of(box, self._time_text(time), self._stamp_size, theme.ink, theme.paper, not self.layout.column)
+
     def _time_text(self, time: float) -> str:
         # The same digits in every frame, so that the stamp does not jump.
         decimals = 3 - math.floor(math.log10(max(self.subject.end_time, time, 1e-300)))
@@ -126,13 +154,11 @@ class Picture:
 
     def _caption(self) -> str:
         subject = self.subject
-        parts = [
-            *subject.labels[: len(subject.labels) == 1],
-            subject.meshes or f"{subject.grid.label.replace('x', ' × ')} cells",
-        ]
-        if self.layout.copies > 1:
-            parts.append(f"shown {self.layout.copies} times side by side")
-        return "  ·  ".join(parts)
+        mesh, copies = subject.meshes or f"{subject.grid.label.replace('x', ' × ')} cells", self.layout.copies
+        parts = [*subject.labels[: len(subject.labels) == 1], f"ink on a flow of {mesh}" if self.look.inked else mesh]
+        if copies > 1:
+            parts.append("repeated sideways" if copies % 1 else f"shown {copies:g} times side by side")
+        return _DOT.join(filter(None, parts))
 
     def _heading(self, x: float, y: float, pixels: float, width: float, most_lines: int) -> float:
         """Writes the title down from `y` and the caption under it. Returns where they end."""
@@ -141,12 +167,17 @@ class Picture:
         for line in lines:
             y += 1.2 * fitted
             self.text(x, y - 0.25 * fitted, line, fitted, weight="bold")
-        _, small = wrapped(self._caption(), 2.3 * self.unit, 0.92 * width, 1)
-        self.text(x, y + 1.4 * small, self._caption(), small, self.theme.faint)
-        return y + 2 * small
+        lines = [self._caption()]
+        if most_lines > 1 and wrapped(lines[0], 2.3 * self.unit, 0.92 * width, 1)[1] < 2 * self.unit:
+            lines = lines[0].split(_DOT)
+        small = min(wrapped(line, 2.3 * self.unit, 0.92 * width, 1)[1] for line in lines)
+        for line in lines:
+            y += 1.4 * small
+            self.text(x, y, line, small, self.theme.faint)
+        return y + 0.6 * small
 
     def _write_banner(self, box: Rect) -> None:
-        unit, key = self.unit, 34 * self.unit * (self.subject.grid.dimensions == 2)
+        unit, key = self.unit, 34 * self.unit * (self.subject.grid.dimensions == 2 and not self.look.beside)
         self._stamp_size = 4 * unit
         self._stamp_box = rect(box.right - 29 * unit, box.top, 29 * unit, 5.6 * unit)
         self._heading(box.left, box.top, 4.4 * unit, box.width - key - 35 * unit, 1)

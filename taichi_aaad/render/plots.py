@@ -3,12 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..base import checks
+from ..base.errors import InputError
 from ..base.outputs import STILLS, PathLike, check_writable, write_bytes
 from ..solver.simulation import Simulation
-from .compose import find_limits, make_picture
+from .compose import choose_layout, make_picture
 from .look import check_look, split_options
 from .media import Media
-from .sources import open_footage
+from .ranges import RangeWatch, limits_now
+from .sizing import Budget, announce, fitting_cells
+from .sources import open_footage, recipe_of, wait_asked
 
 
 def plot(
@@ -23,9 +27,17 @@ def plot(
     """Writes a PNG, PDF or SVG; with no `out`, only returns the picture, for a notebook to show.
 
     A scene is run to `until`, by default its end. A simulation is shown as it is now, and a stored run
-    at its last snapshot, unless `until` says otherwise. The options are those of `movie`.
+    at its last snapshot, unless `until` says otherwise. The options are those of `movie`,
+    but a scene keeps f64, the paper's stepping and its own mesh unless told otherwise.
     """
     look_options, run_options = split_options(options)
+    if (recipe := recipe_of(source)) is not None:
+        source, scene = recipe, recipe.scene
+        inked = check_look(scene.view, scene.dimensions, **look_options).inked  # before anything is run
+        if (wait := wait_asked(run_options, unasked=False)) is not None:
+            until = None if until is None else checks.number("until", until, at_least=0)
+            run_options["cells"] = fitting_cells(scene, compare, run_options, Budget(wait, until, 1, 0, inked))
+            announce(run_options["cells"], f"a wait of about {wait / 60:g} min")
     footage = open_footage(source, until, compare, run_options)
     subject, team = footage.subject, footage.team
     look = check_look(subject.view, subject.grid.dimensions, **look_options)
@@ -37,12 +49,24 @@ def plot(
         if progress is not None and time > 0:
             progress(reached / time)
 
-    moment, content = footage.moment(footage.states(time, tick), look.field), None
-    kind = path.suffix.lower()[1:] if path else "png"
+    layout = choose_layout(subject, look)
+    if look.inked:
+        if 0 < footage.start == time and not footage.stored_times:
+            raise InputError(
+                f"Ink must be carried by the flow, and this one is already at t = {time:g}. "
+                "Give the scene, or a later `until`."
+            )
+        footage.advance(footage.start, tick)
+        footage.start_ink(look.ink, layout.domain_size)
+    footage.advance(time, tick)
+    moment, content, kind = footage.shown(look), None, path.suffix.lower()[1:] if path else "png"
     with team.together():
         if team.leads:
-            limits = look.range or find_limits(look.field, moment.curves())
-            content = make_picture(subject, look, limits, exact=bool(moment.exact), zoom=True).still(moment, kind)
+            ranges = limits_now(look, moment)
+            picture = make_picture(subject, look, ranges, exact=bool(moment.exact), zoom=True, layout=layout)
+            content, watch = picture.still(moment, kind), RangeWatch(look, ranges)
+            watch.see(moment)
+            watch.report()
             if path is not None:
-                write_bytes(path, content)
+                path = write_bytes(path, content)
     return Media(team.share(path), content if kind == "png" else None)

@@ -1,37 +1,34 @@
 """A quick run on a coarse mesh, to see what values a movie will hold."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 
-import numpy as np
-
-from ..base.errors import Error
-from ..problem.state import State
+from ..base import notices
+from ..base.errors import InputError, RunError
 from ..solver.simulation import Simulation
+from .building import remade
 
-SAMPLES = 12  # moments that a colour range is judged by
 _SCOUT_CELLS = {1: 800, 2: 80 * 80}
 
 
-def refinement_of(sim: Simulation) -> float:
-    """How much finer its mesh is than its scout's."""
-    return max((sim.grid.size / _SCOUT_CELLS[sim.grid.dimensions]) ** (1 / sim.grid.dimensions), 1)
-
-
-def scouted(sim: Simulation, start: float, end: float, tick: Callable[[], object]) -> Iterator[State]:
+def scout(
+    sim: Simulation, times: Iterable[float], look_at: Callable[[Simulation], object], tick: Callable[[float], object]
+) -> float:
+    """Runs a coarse copy of `sim` to each time. Returns how much finer the true mesh is."""
+    refinement = max((sim.grid.size / _SCOUT_CELLS[sim.grid.dimensions]) ** (1 / sim.grid.dimensions), 1)
+    cells, state = [math.ceil(n / refinement) for n in sim.grid.cells], sim.state
     try:
-        scout = Simulation(
-            sim.scene,
-            sim.scheme,
-            sim.backend,
-            sim.precision,
-            cells=[math.ceil(n / refinement_of(sim)) for n in sim.grid.cells],
-            antidiffusion=sim.settings.antidiffusion,
-            threads=sim.threads,
-            distributed=False,
+        copy = remade(sim, cells=cells, start=state, dt=None, distributed=False)
+    except InputError:  # a boundary or gravity given as arrays fits one mesh only
+        notices.say("This scene fits one mesh only, so finding a colour range doubles the wait. --range saves it.")
+        copy, refinement = remade(sim, start=state, distributed=False), 1.0
+    try:
+        for time in times:
+            copy.run(time, lambda _: tick(sim.time))
+            look_at(copy)
+    except RunError as error:
+        notices.warn(
+            f"The colour range is judged only up to t = {copy.time:.4g}, where the trial run that looks for it "
+            f"failed; --range sets one. {error}"
         )
-        for time in np.linspace(start, end, SAMPLES * (3 - sim.grid.dimensions) ** 2):
-            scout.run(time, lambda _: tick())
-            yield scout.state
-    except Error:
-        return  # what it saw will do; if the real run fails too, that says why
+    return refinement

@@ -1,14 +1,32 @@
-"""Telling what a user has asked to see."""
+"""Telling what a user has asked to see, and getting it ready."""
 
 from pathlib import Path
 from typing import Any
 
+from ..base import checks
 from ..base.errors import InputError
 from ..problem.state import State
 from ..solver.simulation import Simulation
 from ..storage.snapshots import is_stored
-from .building import simulations_of
-from .footage import Footage, LiveFootage, StoredFootage
+from .building import Recipe, is_auto, simulations_of
+from .footage import Footage
+from .live import LiveFootage
+from .stored import StoredFootage
+
+
+def recipe_of(source: Any) -> Recipe | None:
+    """None for what has already been run or set up."""
+    return None if isinstance(source, Simulation | list | tuple) or is_stored(source) else Recipe.of(source)
+
+
+def wait_asked(options: dict[str, Any], unasked: bool) -> float | None:
+    """Takes `minutes` out of `options`. Returns the seconds to size the mesh for, or None if it is not to be sized."""
+    minutes, cells = options.pop("minutes", None), options.get("cells")
+    if minutes is not None and cells is not None and not is_auto(cells):
+        raise InputError("--minutes chooses the mesh, and so do --cells and --paper. Give one.")
+    if minutes is not None:
+        return 60 * checks.number("minutes", minutes, above=0)
+    return 60.0 if is_auto(cells) or (unasked and not {"cells", "dt", "start"} & set(options)) else None
 
 
 def open_footage(source: Any, until: float | None, compare: Any, options: dict[str, Any]) -> Footage:

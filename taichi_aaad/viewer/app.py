@@ -1,94 +1,113 @@
 """The window's loop: input, steps, frame."""
 
+import math
 import sys
 from collections.abc import Callable, Sequence
 from time import perf_counter, sleep
 from typing import Any
 
-from ..base.checks import printable
+from ..base import checks
 from ..base.errors import Error, InputError
 from ..base.outputs import PathLike, make_folder
 from ..machine.interrupts import holding_signals
 from ..machine.team import ALONE, launched_as
-from ..problem.catalog import load_scene
 from ..problem.scene import AUTO
-from ..render.footage import LiveFootage
-from ..render.look import check_look, split_options
-from ..render.sources import open_footage
+from ..render.look import split_options
 from ..solver.schemes import SCHEMES
 from ..solver.simulation import Simulation
 from .captures import Captures
-from .dashboard import LARGEST_C
+from .desktop import desktop
+from .mouse import Mouse
 from .playback import Playback
-from .screen import Screen, contains, following
+from .programme import Programme
+from .screen import Screen, following, widescreen
+from .sliders import LARGEST_C
 from .windows import Window, default_height, open_window, require_display
 
 _FRAME_SECONDS = 1 / 33  # aims a little above 30 a second, so as to hold it
 _LEAST_FOR_STEPS = 0.3  # of a frame, however slow the drawing
-_READOUT_SECONDS, _NEWS_SECONDS = 0.5, 5.0
+_READOUT_SECONDS, _NEWS_SECONDS = 0.5, 4.0
+_INPUT_SECONDS = 0.4  # that slow steps wait after a key or a click, in case there is another
+_HOLD_SECONDS = 2.0  # at the end, before a loop or a tour goes on
 _SLIDER_START = 0.05
+_SLOWEST, _FASTEST = 1 / 32, 16
 
 
 def view(
-    source: Any,
+    source: Any = None,
     *,
     until: float | None = None,
     compare: str | Sequence[str] | None = None,
     paused: bool = False,
+    loop: bool = False,
+    full_screen: bool = False,
     out: PathLike = ".",
     on_frame: Callable[["Viewer"], object] | None = None,
     **options: Any,
 ) -> list[Simulation]:
-    """Shows a scene, a simulation or a list of them until the window is closed, and returns the simulations.
+    """Shows a scene, a simulation or a list of them until the window is closed, and returns the last simulations.
 
-    The options are those of `movie`; a scene defaults to f32 on its `live_cells`. The flow pauses at `until`.
-    Stills and recordings go in the folder `out`. `on_frame(viewer)` is called after each frame.
+    With no `source` it takes a tour. The options and defaults are those of `movie`, but `cells="auto"` is the mesh
+    that plays in about 20 seconds. The flow pauses at `until`. Stills and recordings go in the folder `out`.
+    `on_frame(viewer)` is called after each frame.
     """
     if launched_as()[0] > 1:
         raise InputError("The window runs in one process. Start it without mpiexec, or use `aaad movie`.")
-    look_options, run_options = split_options(options)
-    if not isinstance(source, Simulation | list | tuple):
-        source = load_scene(source)
-        run_options = {"precision": "f32", "cells": source.view.live_cells, **run_options}
-    footage = open_footage(source, until, compare, run_options)
-    assert isinstance(footage, LiveFootage)
-    look = check_look(footage.subject.view, footage.subject.grid.dimensions, **{**look_options, "bare": False})
+    until = None if until is None else checks.number("until", until, at_least=0)
+    programme = Programme(source, until, compare, *split_options(options))
     require_display()
     if str(out) != ".":
         make_folder(out)
-    screen = Screen(footage, look, default_height())
-    window = open_window(f"aaad: {printable(footage.sims[0].scene.name)}", screen.size, footage.sims[0].backend)
+    size = programme.look.size or widescreen(default_height())
+    programme.prepare(desktop().screen_size() if full_screen else size)
+    screen = Screen(programme.footage, programme.look, size[1], programme.sliders)
+    sim = programme.footage.sims[0]
+    window = open_window(f"aaad: {'tour' if source is None else checks.printable(sim.scene.name)}", size, sim.backend)
+    del sim
     try:
-        Viewer(window, screen, out, paused).run(on_frame)
+        viewer = Viewer(window, screen, out, paused, programme)
+        viewer.looping = loop
+        if full_screen:
+            screen.panel_shown = False
+            screen.rebuild()
+            window.fill_screen(True)
+        viewer.run(on_frame)
     finally:
         window.close()
-    return list(footage.sims)
+    return list(viewer.sims)
 
 
 class Viewer:
-    def __init__(self, window: Window, screen: Screen, folder: PathLike, paused: bool) -> None:
-        self.window, self.screen, self.sims = window, screen, screen.footage.sims
-        self.playback = Playback(self.sims, screen.footage.subject.end_time)
+    def __init__(
+        self, window: Window, screen: Screen, folder: PathLike, paused: bool, programme: Programme | None = None
+    ) -> None:
+        footage = screen.footage
+        self.window, self.screen = window, screen
+        self.programme = programme or Programme(list(footage.sims), footage.subject.end_time, None, {}, {})
+        self.playback = Playback(footage.sims, footage.subject.end_time, footage)
         self.captures = Captures(screen, folder)
-        self.playback.paused = paused
-        self.running = True
+        self.mouse = Mouse(screen, self._set_constant, self._set_parameter)
+        self.playback.paused, self.running, self.looping = paused, True, False
         self.frames_per_second = self.steps_per_second = 0.0
         self._news, self._news_until = "", 0.0
         self._compiled: set[object] = set()
-        self._pointer: tuple[float, float] | None = None
-        self._sliding = False
+        self._touched = self._moved = -math.inf  # when there was last input, and when the flow last changed
+
+    @property
+    def sims(self) -> Sequence[Simulation]:
+        return self.screen.footage.sims
 
     def run(self, on_frame: Callable[["Viewer"], object] | None) -> None:
         mark, frames, steps = perf_counter(), 0, 0
-        elapsed, overhead = _FRAME_SECONDS, _FRAME_SECONDS / 2
+        elapsed, overhead = _FRAME_SECONDS, _FRAME_SECONDS / 4
         with holding_signals() as signals:
             try:
                 while self.running and self.window.open:
                     started = perf_counter()
                     signals.check(ALONE)
-                    stepping, taken = self._update(
-                        elapsed, max(_FRAME_SECONDS - overhead, _LEAST_FOR_STEPS * _FRAME_SECONDS)
-                    )
+                    budget = max(_FRAME_SECONDS - overhead, _LEAST_FOR_STEPS * _FRAME_SECONDS)
+                    # Asked to hurry, a device that has nothing to spare gives up frames.
+                    stepping, taken = self._update(elapsed, budget * min(max(self.playback.speed, 1), 2))
                     self._show()
                     if on_frame is not None:
                         on_frame(self)
@@ -98,8 +117,9 @@ class Viewer:
                     elapsed, frames, steps = min(perf_counter() - started, 0.25), frames + 1, steps + taken
                     if (span := perf_counter() - mark) > _READOUT_SECONDS:
                         self.frames_per_second, self.steps_per_second = frames / span, steps / span
+                        if self._moved > mark:
+                            self.screen.follow_range()
                         mark, frames, steps = perf_counter(), 0, 0
-                        self.screen.follow_range()
             finally:
                 if self.captures.recording:
                     self._toggle_recording()
@@ -108,42 +128,83 @@ class Viewer:
         """Returns the seconds spent on steps, and their number."""
         stepping, taken = 0.0, 0
         try:
-            for key in self.window.presses():
-                self._press(key)
-            self._drag(self.window.pointer())
-            if not self.playback.paused:
+            self._take_input()
+            playback, now = self.playback, perf_counter()
+            # A step cannot be interrupted, so one that outlasts a frame waits until the user has finished.
+            waiting = playback.seconds_per_step > 2 * _FRAME_SECONDS and now - self._touched < _INPUT_SECONDS
+            if not playback.paused and not waiting:
                 self._announce_compiling()
                 started, before = perf_counter(), self.sims[0].steps
-                self.playback.advance(elapsed, budget)
+                playback.advance(elapsed, budget)
                 stepping, taken = perf_counter() - started, self.sims[0].steps - before
                 if taken:
+                    self._moved = perf_counter()
                     self.screen.refresh()
                 self.captures.record()
+            elif playback.paused and playback.at_end and now - max(self._moved, self._touched) > _HOLD_SECONDS:
+                self._go_on()
         except Error as error:  # the window stays, so that the user can look, change something or reset
-            self.playback.paused = True
+            self.playback.paused, self.looping = True, False
+            self._touched = math.inf  # a tour waits for a key
             self.screen.refresh()
-            self._tell(f"Error: {error}")
+            self._tell(f"Error: {error}", 3)
         return stepping, taken
 
+    def _take_input(self) -> None:
+        presses, window = self.window.presses(), self.window
+        # A click may have come and gone within one step.
+        buttons = [*window.held(), *(key for key in presses if key in ("lmb", "rmb"))]
+        if presses or buttons:
+            self._touched = self._moved = perf_counter()
+        try:
+            self.mouse.move(buttons, window.cursor(), self.playback)
+        except InputError as refusal:
+            self._tell(str(refusal), 2)
+        for key in presses:
+            try:
+                self._press(key)
+            except InputError as refusal:  # nothing has changed, so the show goes on
+                self._tell(str(refusal), 2)
+
     def _press(self, key: str) -> None:
+        playback, screen = self.playback, self.screen
         match key:
             case " ":
-                self.playback.paused = not self.playback.paused
+                playback.paused = not playback.paused
             case "n":
-                self.playback.paused = True
+                playback.paused = True
                 self._announce_compiling()
-                self.playback.step(1)
-                self.screen.refresh()
+                playback.step(1)
+                screen.refresh()
             case "r":
-                self.playback.paused &= not self.playback.at_end
-                self.playback.reset()
-                self.screen.refresh()
-                self.screen.rebuild()
+                self._restart()
+            case "escape" if self.window.full_screen:
+                self.window.fill_screen(False)
             case "q" | "escape":
                 self.running = False
+            case "return":
+                self.window.fill_screen(not self.window.full_screen)
+            case "tab":
+                screen.panel_shown = not screen.panel_shown
+                screen.rebuild(screen.ranges)
+            case "l":
+                self.looping = not self.looping
+                self._tell("Looping" if self.looping else "Not looping", 0.4)
+            case "up" | "down":
+                playback.speed = min(max(playback.speed * (2 if key == "up" else 0.5), _SLOWEST), _FASTEST)
+                self._tell(
+                    f"Speed × {playback.speed:g}" if playback.speed >= 1 else f"Speed ÷ {1 / playback.speed:g}", 0.4
+                )
+            case "x" | "z":
+                self._show("Changing the mesh…")
+                self.programme.remesh(2 ** (0.5 if key == "x" else -0.5))
+                self._load(same_scene=True)
+                self._tell(f"--cells {self.sims[0].grid.label}", 0.5)
+            case "t":
+                self._next_scene()
             case "m":
                 self.sims[-1].configure(scheme=following(self.sims[-1].scheme, list(SCHEMES)))
-                self.screen.rebuild(self.screen.limits)
+                screen.rebuild(screen.ranges)
             case "left" | "right":
                 old = self._constant() if isinstance(self._constant(), float) else _SLIDER_START
                 new = max(1.25 * old, 0.002) if key == "right" else 0.8 * old * (old > 0.002)
@@ -151,28 +212,47 @@ class Viewer:
             case "a":
                 self._set_constant(_SLIDER_START if self._constant() == AUTO else AUTO)
             case "f":
-                self.screen.next_field()
+                screen.next_field()
+            case "i":
+                screen.toggle_ink()
+            case "g":
+                screen.toggle_log()
             case "c":
-                self.screen.next_colour_map()
+                screen.next_colour_map()
             case "s":
                 self._tell(f"Saved {self.captures.save_still()}")
             case "v":
                 self._toggle_recording()
 
-    def _drag(self, pointer: tuple[float, float] | None) -> None:
-        before, self._pointer = self._pointer, pointer
-        if pointer is None or pointer == before:
-            return
-        if before is None:
-            self._sliding = contains(self.screen.dashboard.slider, pointer)
-        if self._sliding:
-            self._set_constant(self.screen.dashboard.constant_at(pointer[0]))
-            return
-        start, end = self.screen.place_of(before or pointer), self.screen.place_of(pointer)
-        if start and end and start != end:
-            self.playback.stir(end, [b - a for a, b in zip(start, end, strict=True)])
+    def _go_on(self) -> None:
+        if self.looping:
+            self._restart()
+        elif self.programme.touring:
+            self._next_scene()
+
+    def _restart(self) -> None:
+        if self.programme.rewind():
+            self._load(same_scene=True)
+        else:
             self.playback.paused &= not self.playback.at_end
-            self.screen.refresh()
+            self.playback.reset()
+            self.screen.restart()
+
+    def _next_scene(self) -> None:
+        self._show("Preparing the next scene…")
+        self.programme.next_scene(self.window.size)
+        self._load(same_scene=False)
+
+    def _set_parameter(self, name: str, value: Any) -> None:
+        self.programme.set_parameter(name, value)
+        self._load(same_scene=True)
+
+    def _load(self, same_scene: bool) -> None:
+        programme, old, footage = self.programme, self.playback, self.programme.footage
+        self.playback = Playback(footage.sims, footage.subject.end_time, footage)
+        self.playback.paused = self.playback.at_end or (old.paused and not old.at_end)
+        self.playback.speed = old.speed
+        self.screen.load(footage, programme.look, programme.sliders, same_scene)
 
     def _constant(self) -> Any:
         constants = [sim.settings.antidiffusion for sim in self.sims if sim.settings.scheme.antidiffusive]
@@ -194,24 +274,30 @@ class Viewer:
             self._compiled |= kernels
             self._show("Preparing kernels. The first time takes some seconds.")
 
-    def _tell(self, news: str) -> None:
-        self._news, self._news_until = news, perf_counter() + _NEWS_SECONDS
+    def _tell(self, news: str, length: float = 1) -> None:
+        self._news, self._news_until = news, perf_counter() + length * _NEWS_SECONDS
         print(news, file=sys.stderr)
 
     def _status(self) -> str:
-        if perf_counter() < self._news_until:
-            return self._news
         if self.playback.paused:
-            return "The end. Space goes on, R starts again." if self.playback.at_end else "Paused"
-        return "● Recording" if self.captures.recording else ""
+            return "The end. Space goes on." if self.playback.at_end else "Paused"
+        return "● Recording" if self.captures.recording else "Looping" * self.looping
 
     def _show(self, news: str | None = None) -> None:
-        sim, frame = self.sims[0], self.screen.frame()
-        readout = [
-            f"{self.steps_per_second:,.0f} steps a second",
-            f"{self.frames_per_second:.0f} frames a second",
-            f"{sim.backend}, {sim.precision}, {self.window.toolkit}",
-            sim.device.name,
-        ]
-        self.screen.dashboard.draw(frame, readout, news or self._status(), self._constant())
-        self.window.show(frame)
+        screen, sim = self.screen, self.sims[0]
+        if self.window.size != screen.size:
+            screen.resize(self.window.size)
+            if screen.look.inked and not sim.steps and self._touched < 0:  # as when it opens on the full screen
+                screen.restart()
+        news = news or self._news * (perf_counter() < self._news_until)
+        aside = screen.panel_shown and not news.startswith("Error") and len(news) < 100
+        surface = screen.surface("" if aside else news)
+        if screen.panel_shown:
+            readout = [
+                f"{self.steps_per_second:,.0f} steps, {self.frames_per_second:.0f} frames a second",
+                f"{sim.backend}, {sim.precision}, {sim.settings.stepping} steps, {self.window.toolkit}",
+                sim.device.name,
+            ]
+            values = {**sim.scene.parameters, **self.mouse.pending}
+            screen.dashboard.draw(surface, readout, news * aside or self._status(), self._constant(), values)
+        self.window.show(surface)

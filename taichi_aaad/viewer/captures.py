@@ -27,8 +27,7 @@ class Captures:
 
     def save_still(self) -> Path:
         path = self._new_path(".png")
-        write_bytes(path, self._slide(FULL_HD).still(self.screen.moment, "png"))
-        return path
+        return write_bytes(path, self._slide(FULL_HD).still(self.screen.moment, "png"))
 
     def start_recording(self) -> None:
         self._encoder = open_encoder(self._new_path(".mp4"), _RECORDING_FPS)
@@ -37,7 +36,7 @@ class Captures:
     def record(self) -> None:
         if self._encoder is None:
             return
-        state = self.screen.look, self.screen.limits, self.screen.footage.labels()
+        state = self.screen.look, self.screen.ranges, self.screen.footage.labels(), self.screen.footage.subject
         if self._picture is None or state != self._drawn_for:
             self._picture, self._drawn_for = self._slide(_RECORDING_SIZE), state
         self._encoder.write(self._picture.frame(self.screen.moment))
@@ -55,7 +54,7 @@ class Captures:
         screen = self.screen
         subject = dataclasses.replace(screen.footage.subject, labels=screen.footage.labels())
         return make_picture(
-            subject, dataclasses.replace(screen.look, size=size), screen.limits, exact=bool(screen.moment.exact)
+            subject, dataclasses.replace(screen.look, size=size), screen.ranges, exact=bool(screen.moment.exact)
         )
 
     def _new_path(self, suffix: str) -> Path:

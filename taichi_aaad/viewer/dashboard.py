@@ -1,73 +1,110 @@
-"""The window's readout, its slider for C and its list of keys."""
+"""The window's panel: its sliders, its list of keys and its readout."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from PIL import Image, ImageDraw
 
+from ..base.checks import printable
 from ..problem.grid import Array
 from ..render.colours import Theme
 from ..render.layout import Rect, rect
-from ..render.lettering import font, paste, wrapped
+from ..render.lettering import font, wrapped
+from ..render.paint import Surface, as_packed
+from .sliders import LARGEST_C as LARGEST_C
+from .sliders import Slider, constant_at, share_of_constant
 
 KEYS = (
+    ("drag", "stir, or paint ink"),
     ("Space", "pause"),
-    ("N", "one step"),
-    ("R", "reset"),
+    ("R  N", "restart, one step"),
+    ("↑  ↓", "faster, slower"),
+    ("X  Z", "finer, coarser"),
+    ("F  C", "field, colours"),
+    ("I  G", "ink, log scale"),
+    ("M  A", "scheme, auto C"),
+    ("←  →", "change C"),
+    ("T  L", "next scene, loop"),
+    ("S  V", "still, record"),
+    ("Tab", "hide this panel"),
+    ("Return", "full screen"),
     ("Q", "quit"),
-    ("M", "scheme"),
-    ("← →", "C"),
-    ("F", "field"),
-    ("A", "automatic C"),
-    ("C", "colours"),
-    ("S", "save a still"),
-    ("drag", "stir"),
-    ("V", "record"),
 )
-LARGEST_C = 0.6
-_LINES = 19  # that the dashboard's height is divided into
+_SLIDER_LINES, _READOUT_LINES, _FEWEST_LINES = 2.4, 5, 28
 
 
 class Dashboard:
-    def __init__(self, box: Rect, theme: Theme) -> None:
-        self.box, self.theme, self._line = box, theme, box.height / _LINES
-        self._pixels = min(0.64 * self._line, box.width / 19)
-        self.slider = rect(box.left, box.top + 9.6 * self._line, 0.92 * box.width, self._line)
+    def __init__(self, box: Rect, theme: Theme, parameters: Sequence[Slider] = ()) -> None:
+        self.box, self.theme, self.parameters = box, theme, parameters
+        keys_at = _SLIDER_LINES * (len(parameters) + 1) + 0.5
+        self._line = line = box.height / max(keys_at + len(KEYS) + 1 + _READOUT_LINES, _FEWEST_LINES)
+        self._pixels = min(0.66 * line, box.width / 15)
+        tops = [box.top + (_SLIDER_LINES * k + 0.9) * line for k in range(len(parameters) + 1)]
+        *self.tracks, self.slider = (rect(box.left, top, box.width, 1.2 * line) for top in tops)
         self._keys = Image.new("RGBA", (box.width, box.height), theme.paper)
         draw = ImageDraw.Draw(self._keys)
         for k, (key, action) in enumerate(KEYS):
-            x, y = k % 2 * 0.47 * box.width, (11.8 + k // 2) * self._line
-            draw.text((x, y), key, theme.ink, font(self._pixels, bold=True))
-            draw.text((x + (2.6 if k % 2 else 3.9) * self._pixels, y), action, theme.faint, font(self._pixels))
+            draw.text((0, (keys_at + k) * line), key, theme.ink, font(self._pixels, bold=True))
+            draw.text((4.9 * self._pixels, (keys_at + k) * line), action, theme.faint, font(self._pixels))
         self._shown: object = None
-        self._image = self._keys
+
+    def share_at(self, x: float) -> float:
+        return (x - self.slider.left) / self.slider.width
 
     def constant_at(self, x: float) -> float:
-        """The slider is quadratic, since useful values crowd near zero."""
-        share = min(max((x - self.slider.left) / self.slider.width, 0), 1)
-        return float(f"{LARGEST_C * share**2:.2g}")
+        return constant_at(self.share_at(x))
 
-    def draw(self, frame: Array, readout: Sequence[str], news: str, constant: float | str | None) -> None:
-        """`constant` is None if no scheme on show uses one."""
-        if self._shown != (readout, news, constant):  # lettering is slow, and this changes twice a second
-            self._shown, self._image = (readout, news, constant), self._lettered(readout, news, constant)
-        paste(frame, self.box, self._image)
+    def draw(
+        self,
+        frame: Surface | Array,
+        readout: Sequence[str],
+        news: str,
+        constant: float | str | None,
+        values: Mapping[str, Any] | None = None,
+    ) -> None:
+        """`constant` is None if no scheme on show uses one. `values` are those of the parameters."""
+        if not isinstance(frame, Surface):
+            frame[self.box.pixels] = as_packed(self._lettered(readout, news, constant, values or {}))
+        elif self._shown != (wanted := (frame, list(readout), news, constant, dict(values or {}))):
+            self._shown = wanted  # lettering is slow, and a surface keeps it
+            frame.paste(self.box, as_packed(self._lettered(readout, news, constant, values or {})))
 
-    def _lettered(self, readout: Sequence[str], news: str, constant: float | str | None) -> Image.Image:
-        image, theme, line = self._keys.copy(), self.theme, self._line
+    def _lettered(
+        self, readout: Sequence[str], news: str, constant: float | str | None, values: Mapping[str, Any]
+    ) -> Image.Image:
+        image, theme = self._keys.copy(), self.theme
         draw = ImageDraw.Draw(image)
-        for k, text in enumerate(readout):
-            draw.text((0, k * line), text, theme.faint, font(wrapped(text, self._pixels, self.box.width, 1)[1]))
-        lines, pixels = wrapped(news, self._pixels, self.box.width, 3)
-        for k, text in enumerate(lines):
-            draw.text((0, (4.8 + k) * line), text, theme.accents[0], font(pixels))
-
-        label = "Anti-diffusion: none in this scheme" if constant is None else f"Anti-diffusion: C = {constant}"
-        draw.text((0, 8.4 * line), label, theme.ink, font(self._pixels))
-        y, knob = self.slider.top - self.box.top + line / 2, line / 3
-        draw.line((0, y, self.slider.width, y), theme.rule, max(round(line / 4), 1))
-        if isinstance(constant, float):
-            x = max(self.slider.width * min(math.sqrt(constant / LARGEST_C), 1), knob)
-            draw.line((0, y, x, y), theme.accents[1], max(round(line / 4), 1))
-            draw.ellipse((x - knob, y - knob, x + knob, y + knob), theme.ink)
+        for slider, track in zip(self.parameters, self.tracks, strict=True):
+            value = values.get(slider.name, slider.usual)
+            text = ("no", "yes")[value] if isinstance(value, bool) else f"{value:.5g}"
+            self._track(draw, track, printable(slider.name).replace("_", " "), text, slider.share_of(value))
+        share = share_of_constant(constant) if isinstance(constant, float) else None
+        self._track(draw, self.slider, "anti-diffusion C", "none" if constant is None else str(constant), share)
+        told = wrapped(printable(news), 0.88 * self._pixels, self.box.width, 3)[0] if news else []
+        lines = [*((text, theme.accents[0]) for text in told), *((text, theme.faint) for text in readout)]
+        for k, (text, colour) in enumerate(reversed(lines)):
+            pixels = wrapped(text, 0.88 * self._pixels, self.box.width, 1)[1]
+            draw.text((0, self.box.height - (0.9 * k + 0.8) * self._line), text, colour, font(pixels))
         return image
+
+    def _track(self, draw: ImageDraw.ImageDraw, track: Rect, name: str, value: str, share: float | None) -> None:
+        theme, line, top = self.theme, self._line, track.top - self.box.top
+        face = font(wrapped(f"{name} __ {value}", self._pixels, track.width, 1)[1])
+        draw.text((0, top - 0.15 * line), name, theme.ink, face, "ls")
+        draw.text((track.width - 1, top - 0.15 * line), value, theme.accents[1], face, "rs")
+        y, knob, thickness = top + track.height / 2, line / 3.4, max(round(line / 6), 1)
+        draw.line((0, y, track.width, y), theme.rule, thickness)
+        if share is not None:
+            x = min(max(track.width * share, knob), track.width - knob - 1)
+            draw.line((0, y, x, y), theme.accents[1], thickness)
+            draw.ellipse((x - knob, y - knob, x + knob, y + knob), theme.ink)
+
+
+def notice(text: str, width: int, pixels: float, theme: Theme) -> Array:
+    """A message on a card, to be laid over the flow."""
+    lines, pixels = wrapped(printable(text), pixels, width - 2 * pixels, 4)
+    size = max(map(font(pixels).getlength, lines)) + 2 * pixels, (1.35 * len(lines) + 0.9) * pixels
+    card = Image.new("RGBA", (round(size[0]), round(size[1])), theme.paper)
+    for k, line in enumerate(lines):
+        ImageDraw.Draw(card).text((pixels, (0.55 + 1.35 * k) * pixels), line, theme.accents[0], font(pixels))
+    return as_packed(card)

@@ -1,80 +1,156 @@
-"""What the window shows: the picture, its colour range, and where a pixel lies in the flow."""
+"""What the window shows: the picture, its colour ranges, and where a pixel lies in the flow."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from ..analysis.fields import field_names
 from ..problem.grid import Array
 from ..render.colours import FAVOURITES
-from ..render.compose import find_limits, make_picture
+from ..render.compose import make_picture, window_layout
 from ..render.curve_picture import CurvePicture
-from ..render.footage import LiveFootage
 from ..render.layout import Rect
-from ..render.look import Look, Range, Size
-from .dashboard import Dashboard
-
-_COLUMN, _WIDEST = 0.41, 2.1  # in heights of the window
+from ..render.live import LiveFootage
+from ..render.look import INK, Look, Range, Size, check_look, has_logarithm
+from ..render.paint import Surface
+from ..render.ranges import limits_now
+from .dashboard import Dashboard, notice
+from .sliders import Slider
 
 
 class Screen:
-    def __init__(self, footage: LiveFootage, look: Look, height: int) -> None:
-        self.footage, self._first_look = footage, look
-        self.size = look.size or _fitting_size(footage, height)
-        self.look = dataclasses.replace(look, size=self.size)
+    look: Look
+    _first_look: Look
+
+    def __init__(self, footage: LiveFootage, look: Look, height: int, sliders: Sequence[Slider] = ()) -> None:
+        self.size, self.panel_shown = look.size or widescreen(height), True
+        self.load(footage, look, sliders)
+
+    @property
+    def limits(self) -> Range:
+        return self.ranges[0]
+
+    def load(self, footage: LiveFootage, look: Look, sliders: Sequence[Slider], same_scene: bool = False) -> None:
+        """In the same scene, what the keys have chosen stays."""
+        chosen = self.look if same_scene and self.look is not self._first_look else None
+        self.footage, self._first_look, self.look, self.sliders = footage, look, look, sliders
+        if chosen is not None:
+            self.look = self._look_at([each.field for each in chosen.each], any(each.log for each in chosen.each))
+            self.look = dataclasses.replace(self.look, cmap=chosen.cmap)
+        self.restart(keep_ink=True)
+
+    def restart(self, keep_ink: bool = False) -> None:
+        """Call it when the flow has jumped, or the fields on show have changed."""
+        if not (keep_ink and self.look.inked):
+            self.footage.stop_ink()
+        if self.look.inked and self.footage.ink_size is None:
+            size = window_layout(self.footage.subject, self.look, self.size, controls=False).domain_size
+            self.footage.start_ink(self.look.ink, size)
         self.refresh()
         self.rebuild()
+
+    def resize(self, size: Size) -> None:
+        self.size = size
+        self.rebuild(self.ranges)
 
     def refresh(self) -> None:
         """Call it when the flow has changed."""
-        self.moment = self.footage.moment([sim.state for sim in self.footage.sims], self.look.field)
-        self._frame: Array | None = None
+        self.moment, self._drawn = self.footage.shown(self.look), False
 
-    def rebuild(self, limits: Range | None = None) -> None:
-        self.limits = self.look.range or limits or find_limits(self.look.field, self.moment.curves())
+    def rebuild(self, limits: Range | Sequence[Range] | None = None) -> None:
         subject = dataclasses.replace(self.footage.subject, labels=[sim.scheme for sim in self.footage.sims])
-        column = min(_COLUMN * self.size[1], 0.6 * self.size[0])
-        self._picture = make_picture(subject, self.look, self.limits, exact=bool(self.moment.exact), column=column)
-        assert self._picture.free is not None
-        self.dashboard, self._frame = Dashboard(self._picture.free, self.look.theme), None
+        layout = window_layout(subject, self.look, self.size, self.panel_shown)
+        limits = limits or limits_now(self.look, self.moment)
+        self._picture = make_picture(subject, self.look, limits, exact=bool(self.moment.exact), layout=layout)
+        self.ranges, self._drawn, self._card = self._picture.ranges, False, ("", Rect(0, 0, 0, 0))
+        if layout.controls is not None:
+            self.dashboard = Dashboard(layout.controls, self.look.theme, self.sliders)
 
     def follow_range(self) -> None:
         """A range that nobody chose grows with the flow, in strides so that it seldom changes."""
-        if self.look.range is None:
-            (low, high), (least, most) = self.limits, find_limits(self.look.field, self.moment.curves())
-            slack = (high - low) * (0.05 if self.moment.values[0].ndim == 1 else 0.15)
-            if least < low - slack or most > high + slack:
-                self.rebuild((min(low, least), max(high, most)))
-            elif most - least < 0.1 * (high - low):
-                self.rebuild()
+        found = zip(self.look.each, self.ranges, limits_now(self.look, self.moment), strict=True)
+        slack = 0.05 if self.footage.subject.grid.dimensions == 1 else 0.15
+        if (ranges := [_followed(old, new, slack, look.log) for look, old, new in found]) != self.ranges:
+            self.rebuild(ranges)
 
     def next_field(self) -> None:
-        field = following(self.look.field, field_names(self.footage.subject.grid.dimensions))
-        first = self._first_look
-        self.look = dataclasses.replace(first, size=self.size)
-        if field != first.field:
-            self.look = dataclasses.replace(self.look, field=field, cmap=None, range=None)
-        self.refresh()
-        self.rebuild()
+        first, *others = (each.field for each in self.look.each)
+        dimensions = self.footage.subject.grid.dimensions
+        names = [name for name in (*field_names(dimensions), *[INK] * (dimensions == 2)) if name not in others]
+        self._show([following(first, names), *others], self._first_look.log)
+
+    def toggle_ink(self) -> None:
+        plain = [each.field for each in self._first_look.each if each.field != INK] or ["density"]
+        self._show(plain if self.look.inked else [INK], self._first_look.log)
+
+    def toggle_log(self) -> None:
+        fields = [each.field for each in self.look.each]
+        check_look(self.footage.subject.view, self.footage.subject.grid.dimensions, field=fields, log=True)
+        self._show(fields, not any(each.log for each in self.look.each))
 
     def next_colour_map(self) -> None:
         self.look = dataclasses.replace(self.look, cmap=following(self.look.cmap or FAVOURITES[0], FAVOURITES))
-        self.rebuild(self.limits)
+        self.rebuild(self.ranges)
+
+    def surface(self, news: str = "") -> Surface:
+        """`news` is laid over the foot of the flow."""
+        picture, (shown, box) = self._picture, self._card
+        if shown and news != shown:
+            picture.surface.paste(box, picture.backdrop[box.pixels])
+        if not self._drawn or news != shown:
+            picture.draw(self.moment)
+            if news:
+                room = picture.layout.controls.left if picture.layout.controls else self.size[0]
+                if news != shown:
+                    self._lettering = notice(news, round(0.8 * room), 2.9 * picture.unit, picture.theme)
+                height, width = self._lettering.shape
+                box = Rect(max(room - width, 0) // 2, max(self.size[1] - height * 3 // 2, 0), width, height)
+                picture.surface.paste(box, self._lettering)
+            self._drawn, self._card = True, (news, box)
+        return picture.surface
 
     def frame(self) -> Array:
-        if self._frame is None:
-            self._frame = self._picture.frame(self.moment)
-        return self._frame
+        return self.surface().read()
 
-    def place_of(self, pixel: tuple[float, float]) -> list[float] | None:
-        """The point of the domain under a pixel."""
-        picture, subject = self._picture, self.footage.subject
-        for panel in [picture.plot_area] if isinstance(picture, CurvePicture) else picture.layout.panels:
-            if contains(panel, pixel):
-                down = (pixel[1] - panel.top) / panel.height
-                shares = (pixel[0] - panel.left) / panel.width, down if subject.view.flip_y else 1 - down
-                return [low + s * (high - low) for (low, high), s in zip(subject.grid.domain, shares, strict=False)]
-        return None
+    def panel_at(self, pixel: tuple[float, float]) -> int | None:
+        return next((k for k, panel in enumerate(self._panels()) if contains(panel, pixel)), None)
+
+    def field_of(self, panel: int) -> str:
+        return self.look.each[panel // len(self.footage.sims)].field
+
+    def place_of(self, pixel: tuple[float, float], copy_at: tuple[float, float] | None = None) -> list[float] | None:
+        """The point of the domain under a pixel. With `copy_at`, it is measured from the copy under that pixel."""
+        if (index := self.panel_at(copy_at or pixel)) is None:
+            return None
+        panel, subject, (first, copies) = self._panels()[index], self.footage.subject, self._picture.layout.across
+        across, anchor = (first + copies * (x - panel.left) / panel.width for x, _ in (pixel, copy_at or pixel))
+        across, down = across - math.floor(anchor), (pixel[1] - panel.top) / panel.height
+        if math.floor(anchor) % 2 and subject.kind_of_side(0, 0) == "wall":
+            across = 1 - across
+        shares = across, down if subject.view.flip_y else 1 - down
+        return [low + s * (high - low) for (low, high), s in zip(subject.grid.domain, shares, strict=False)]
+
+    def _panels(self) -> list[Rect]:
+        return [self._picture.plot_area] if isinstance(self._picture, CurvePicture) else self._picture.layout.panels
+
+    def _show(self, fields: list[str], log: bool) -> None:
+        self.look = self._look_at(fields, log)
+        self.restart(keep_ink=True)
+
+    def _look_at(self, fields: list[str], log: bool) -> Look:
+        """A field keeps the range and colours that it was opened with, or else gets its own."""
+        first, subject, looks = self._first_look, self.footage.subject, []
+        opened = {(each.field, each.log): each for each in first.each}
+        for field in fields:
+            own = check_look(subject.view, subject.grid.dimensions, field=field, log=log and has_logarithm(field))
+            plain = dataclasses.replace(first, field=field, cmap=own.cmap, range=own.range, log=own.log)
+            looks.append(dataclasses.replace(opened.get((field, own.log), plain), beside=()))
+        return dataclasses.replace(looks[0], beside=tuple(looks[1:]))
+
+
+def widescreen(height: int) -> Size:
+    return 2 * round(height * 8 / 9), height
 
 
 def contains(box: Rect, pixel: tuple[float, float]) -> bool:
@@ -85,7 +161,8 @@ def following(name: str, names: Sequence[Any]) -> str:
     return names[(names.index(name) + 1) % len(names)] if name in names else names[0]
 
 
-def _fitting_size(footage: LiveFootage, height: int) -> Size:
-    lengths = footage.subject.grid.lengths
-    aspect = len(footage.sims) * lengths[0] / lengths[1] if len(lengths) == 2 else 1.3
-    return 2 * round(height * min(_COLUMN + 0.11 + 0.93 * aspect, _WIDEST) / 2), height
+def _followed(old: Range, new: Range, slack: float, log: bool) -> Range:
+    low, high, least, most = map(math.log if log else float, (*old, *new))
+    if least < low - slack * (high - low) or most > high + slack * (high - low):
+        return min(old[0], new[0]), max(old[1], new[1])
+    return new if most - least < 0.1 * (high - low) else old

@@ -1,7 +1,6 @@
-"""The two toolkits behind one face: GGUI, and `ti.GUI` where there is no Vulkan."""
+"""The two toolkits behind one face: GGUI where a GPU can draw, and `ti.GUI` elsewhere."""
 
 import contextlib
-import ctypes
 import os
 import sys
 import tempfile
@@ -10,13 +9,18 @@ from typing import Any
 
 import numpy as np
 import taichi as ti
+from taichi._lib import core
 from taichi.ui.utils import get_field_info
 
+from ..base.checks import choice
 from ..base.errors import InputError
-from ..machine.backends import has_display, remembered_probe
+from ..machine.backends import has_display, likely_gpus, remembered_probe
 from ..problem.grid import Array
 from ..render.look import Size
-from ..render.paint import as_rgba
+from ..render.paint import Surface
+from .desktop import desktop
+
+_MOST_PIXELS_ON_CPU = 2560 * 1440  # a larger window's frame is drawn smaller, and stretched by the GPU
 
 
 class Window:
@@ -24,7 +28,12 @@ class Window:
     _press: Any
 
     def __init__(self, native: Any, size: Size) -> None:
-        self._native, self.size = native, size
+        self._native, self._opened_at, self.full_screen = native, size, False
+
+    @property
+    def size(self) -> Size:
+        """Of the frames that it wants now."""
+        raise NotImplementedError
 
     @property
     def open(self) -> bool:
@@ -34,28 +43,49 @@ class Window:
         """Keys and mouse buttons pressed since the last call, in lower case."""
         return [str(event.key).lower() for event in self._native.get_events(self._press)]
 
-    def pointer(self) -> tuple[float, float] | None:
-        """In the frame's pixels from its top left, while the left button is down."""
-        if not self._native.is_pressed("LMB"):
-            return None
-        x, y = self._native.get_cursor_pos()
-        return x * self.size[0], (1 - y) * self.size[1]
+    def cursor(self) -> tuple[float, float]:
+        """In the frame's pixels from its top left."""
+        (x, y), (width, height) = self._native.get_cursor_pos(), self.size
+        return x * width, (1 - y) * height
 
-    def show(self, frame: Array) -> None:
+    def held(self) -> list[str]:
+        return [button.lower() for button in ("LMB", "RMB") if self._native.is_pressed(button)]
+
+    def pointer(self) -> tuple[float, float] | None:
+        """The cursor, while the left button is down."""
+        return self.cursor() if "lmb" in self.held() else None
+
+    def show(self, frame: Surface | Array) -> None:
+        self._show(frame if isinstance(frame, Surface) else Surface(frame))
+
+    def fill_screen(self, on: bool) -> None:
         raise NotImplementedError
 
     def close(self) -> None:
+        raise NotImplementedError
+
+    def _show(self, surface: Surface) -> None:
         raise NotImplementedError
 
 
 class _Ggui(Window):
     toolkit, _press = "GGUI", ti.ui.PRESS
 
-    def show(self, frame: Array) -> None:
-        # Already packed as GGUI wants it, so the conversion in Canvas.set_image is skipped.
-        image = np.ascontiguousarray(frame[::-1].T).view(np.uint32)
-        self._native.get_canvas().canvas.set_image(get_field_info(image))
-        self._native.show()
+    def __init__(self, title: str, size: Size, backend: str) -> None:
+        place = (0, 0) if sys.platform == "linux" else (60, 60)
+        super().__init__(ti.ui.Window(title, size, vsync=False, pos=place), size)
+        self._backend = backend
+        self._image: Any = None
+
+    @property
+    def size(self) -> Size:
+        width, height = self._native.get_window_shape()
+        shrink = 2 if self._backend == "cpu" and width * height > _MOST_PIXELS_ON_CPU else 1
+        return max(width // shrink, 64), max(height // shrink, 64)
+
+    def fill_screen(self, on: bool) -> None:
+        desktop().fill_screen(on, self._opened_at)
+        self.full_screen = on
 
     def close(self) -> None:
         here = os.getcwd()
@@ -66,54 +96,86 @@ class _Ggui(Window):
             finally:
                 os.chdir(here)
 
+    def _show(self, surface: Surface) -> None:
+        """Packed as GGUI wants it, [x, y upward], so the trip through the host in Canvas.set_image is skipped."""
+        width, height = surface.size
+        if self._image is None or self._image.shape[0] != width * height:
+            shares_device = self._backend in ("vulkan", "metal")  # under CUDA, GGUI takes pixels from the host only
+            self._image = ti.ndarray(ti.i32, width * height) if shares_device else np.empty(width * height, np.int32)
+        surface.copy_to(self._image, height - 1, (height, -1))
+        if isinstance(self._image, np.ndarray):
+            image = get_field_info(self._image)
+        else:  # for which that function is broken
+            image = get_field_info(None)
+            image.valid, image.field_source = True, core.FieldSource.TaichiNDarray
+            image.dev_alloc, image.num_elements = self._image.arr.device_allocation(), width * height
+        image.dtype, image.shape = ti.u32, surface.size
+        self._native.get_canvas().canvas.set_image(image)
+        self._native.show()
+
 
 class _Plain(Window):
     toolkit, _press = "ti.GUI", ti.GUI.PRESS
 
-    def show(self, frame: Array) -> None:
-        pixels = as_rgba(np.ascontiguousarray(frame[::-1].T))
-        np.multiply(pixels, np.float32(1 / 255), out=self._native.img)
-        self._native.core.set_img(self._native.img.ctypes.data)
-        self._native.show()
+    def __init__(self, title: str, size: Size) -> None:
+        self._title = title
+        super().__init__(self._opened(size, False), size)
+
+    @property
+    def size(self) -> Size:
+        return self._native.res
+
+    def fill_screen(self, on: bool) -> None:
+        """It cannot change size, so another takes its place."""
+        self._native.close()
+        self._native, self.full_screen = self._opened(desktop().screen_size() if on else self._opened_at, on), on
 
     def close(self) -> None:
         self._native.close()
 
+    def _opened(self, size: Size, full_screen: bool) -> Any:
+        native = ti.GUI(self._title, size, fullscreen=full_screen, fast_gui=True)
+        native.fps_limit = None
+        desktop().make_room(size)
+        return native
+
+    def _show(self, surface: Surface) -> None:
+        if surface.size != self.size:
+            raise InputError(f"A frame of {surface.size} pixels does not fit a window of {self.size}.")
+        surface.copy_to(self._native.img.view(np.int32), 0, (1, self.size[0]), swap_red_blue=sys.platform != "darwin")
+        self._native.core.update()  # `show` would also clear a canvas that is not used
+
 
 def require_display() -> None:
     """Asked first, because both toolkits end the process in C when there is none."""
-    if not has_display():
-        cause = "DISPLAY is not set"
-    elif sys.platform == "linux" and not _x_server_answers():
-        cause = f"nothing answers at DISPLAY={os.environ['DISPLAY']}"
-    else:
-        return
+    cause = "DISPLAY is not set"
+    if has_display():
+        with contextlib.suppress(OSError):
+            desktop()
+            return
+        cause = f"nothing answers at DISPLAY={os.environ.get('DISPLAY')}"
     raise InputError(f"There is no display to open a window on: {cause}. `aaad movie` needs none.")
 
 
-def _x_server_answers() -> bool:
-    try:
-        x11 = ctypes.CDLL("libX11.so.6")
-    except OSError:
-        return False
-    x11.XOpenDisplay.restype = ctypes.c_void_p
-    # Left open: a server with no other client restarts when its last one leaves, and would refuse the window.
-    return bool(x11.XOpenDisplay(None))
-
-
 def default_height() -> int:
-    """Without a GPU every pixel of the window is paid for in steps."""
-    vulkan = remembered_probe("vulkan", retry=True)
-    return 720 if sys.platform == "darwin" or (vulkan.available and not vulkan.software) else 520
+    """Of a 16:9 window that leaves some of the screen. Without a GPU every pixel is paid for in steps."""
+    width, height = desktop().screen_size()
+    fitting = min(0.92 * width * 9 / 16, 0.86 * height, 1440 if _has_gpu() else 720)
+    return max(int(fitting) // 18 * 18, 180)
 
 
 def open_window(title: str, size: Size, backend: str) -> Window:
-    if backend != "opengl" and (sys.platform == "darwin" or remembered_probe("vulkan").available):
-        with contextlib.suppress(Exception):  # Taichi raises several kinds when GGUI cannot start
-            return _Ggui(
-                ti.ui.Window(title, size, vsync=False, pos=(0, 0) if sys.platform == "linux" else (60, 60)), size
-            )
-    warnings.warn("GGUI needs Vulkan and a back end other than OpenGL. Falling back to ti.GUI.", stacklevel=1)
-    plain = ti.GUI(title, size)
-    plain.fps_limit = None
-    return _Plain(plain, size)
+    """A software Vulkan takes six times as long over a frame as `ti.GUI`, so it gets only flows that it also runs."""
+    asked = choice("AAAD_TOOLKIT", os.environ.get("AAAD_TOOLKIT") or "auto", ("auto", "ggui", "gui"))
+    if asked == "ggui" or (asked == "auto" and backend != "opengl" and (backend == "vulkan" or _has_gpu())):
+        try:
+            return _Ggui(title, size, backend)
+        except Exception as error:  # Taichi raises several kinds when GGUI cannot start
+            warnings.warn(f"GGUI did not start, so the window is ti.GUI's: {error}", stacklevel=1)
+    return _Plain(title, size)
+
+
+def _has_gpu() -> bool:
+    if sys.platform == "darwin":
+        return True
+    return bool(likely_gpus()) and (vulkan := remembered_probe("vulkan")).available and not vulkan.software

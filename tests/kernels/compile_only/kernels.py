@@ -4,13 +4,13 @@ import importlib
 import itertools
 import pkgutil
 
+import numpy as np
 import taichi as ti
 
 import taichi_aaad
-from taichi_aaad.kernels import launches, marks
+from taichi_aaad.kernels import derived, inking, launches, marks, painting, spoon
 from taichi_aaad.kernels.arena import Arena
 from taichi_aaad.numerics.face import Method
-from taichi_aaad.render import paint
 
 CPU_ONLY = {"run_steps", "address_of"}
 
@@ -25,7 +25,7 @@ def every_kernel(runtime, precision):
     if precision == "f32":
         pairs = ti.Vector.ndarray(2, ti.f32, (7, 1))
         yield "_classify", marks._classify, {"pairs": pairs, "marks": ti.ndarray(ti.f32, (1, 1))}
-        yield "_colour", paint._colour, {"shares": values, "table": words, "pixels": words, "block": 128}
+    yield from picture_kernels(arena, precision)
     for dimensions, order, kind in itertools.product((1, 2, 3), (2, 5), ("base", "paper", "auto")):
         method = Method(dimensions, order, kind == "paper", kind == "auto", precision == "f32")
         plan = arena.plan(method, (64,) * dimensions)
@@ -36,6 +36,32 @@ def every_kernel(runtime, precision):
         )
         if (order, kind) == (2, "auto"):  # it is the same for every scheme
             yield f"complete_first_stage_{dimensions}d", launches.complete_first_stage, {"plan": plan, "phases": 0}
+
+
+def picture_kernels(arena, precision):
+    def entry(kernel, label="", **statics):
+        # NumPy's integers tell template arguments from the plain numbers that are data.
+        known = {"arena": arena, "on_cpu": np.int8(0), **{name: np.int8(value) for name, value in statics.items()}}
+        arguments = {
+            argument.name: known.get(argument.name, example(argument.annotation))
+            for argument in kernel._primal.arguments
+        }
+        return f"{kernel.__name__}{label}", kernel, arguments
+
+    for number, kind in enumerate(derived.KINDS):
+        yield entry(derived.derive, f"_{kind}", kind=number, narrow=False)
+    for dimensions in (1, 2):
+        yield entry(spoon._drag, f"_{dimensions}d", dimensions=dimensions)
+    if precision == "f32":
+        yield from map(entry, (painting.copy_pixels, painting.survey_plane, inking.extend_map))
+        for kernel, channels in itertools.product((painting.paint_panel, inking.look_up_ink, inking.brush_ink), (1, 3)):
+            yield entry(kernel, f"_{channels}", channels=channels)
+
+
+def example(annotation):
+    if isinstance(annotation, ti.types.ndarray):
+        return ti.ndarray(annotation.dtype, 4)
+    return (0,) * annotation.n if hasattr(annotation, "n") else 0
 
 
 def kernel_names():

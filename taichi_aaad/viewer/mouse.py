@@ -1,0 +1,61 @@
+"""What the mouse does: it slides a slider, paints ink or stirs the gas, whichever it was pressed on."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..render.look import INK
+from .playback import Playback
+from .screen import Screen, contains
+from .sliders import Slider
+
+Pixel = tuple[float, float]
+
+_BRUSH = 0.014  # its radius, as a share of the domain's longer side
+
+
+class Mouse:
+    """A parameter is set when its slider is let go, since that starts the scene again; until then it is `pending`."""
+
+    def __init__(
+        self, screen: Screen, set_constant: Callable[[float], None], set_parameter: Callable[[str, Any], None]
+    ) -> None:
+        self._screen, self._set_constant, self._set_parameter = screen, set_constant, set_parameter
+        self.pending: dict[str, Any] = {}
+        self._last: Pixel | None = None
+        self._holding: Slider | str = ""
+
+    def move(self, buttons: Sequence[str], pixel: Pixel, playback: Playback) -> None:
+        before, self._last = self._last, pixel if buttons else None
+        if not buttons:
+            while self.pending:
+                self._set_parameter(*self.pending.popitem())
+            return
+        if pixel == before:
+            return
+        if before is None:
+            self._holding = self._taken(pixel, "rmb" in buttons)
+        screen = self._screen
+        if isinstance(self._holding, Slider):
+            self.pending = {self._holding.name: self._holding.value_at(screen.dashboard.share_at(pixel[0]))}
+        elif self._holding == "constant":
+            self._set_constant(screen.dashboard.constant_at(pixel[0]))
+        elif (end := screen.place_of(pixel)) and (start := screen.place_of(before or pixel, pixel)):
+            if self._holding == "brush":
+                for ink in screen.footage.inks:
+                    ink.brush(start, end, _BRUSH * max(screen.footage.subject.grid.lengths), dip=before is None)
+            elif math.dist(start, end):
+                playback.stir(end, [b - a for a, b in zip(start, end, strict=True)])
+                playback.paused &= not playback.at_end
+            screen.refresh()
+
+    def _taken(self, pixel: Pixel, right: bool) -> Slider | str:
+        screen = self._screen
+        if screen.panel_shown:
+            board = screen.dashboard
+            tracks: list[tuple[Slider | str, Any]] = [*zip(board.parameters, board.tracks, strict=True)]
+            for slider, track in (*tracks, ("constant", board.slider)):
+                if contains(track, pixel):
+                    return slider
+        panel = screen.panel_at(pixel)
+        return "brush" if not right and panel is not None and screen.field_of(panel) == INK else "spoon"
