@@ -1,6 +1,7 @@
 """Quantities worth looking at, worked out from a state."""
 
 import itertools
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -26,21 +27,23 @@ LABELS = {
 }
 
 
-def field_names(dimensions: int) -> list[str]:
-    return [name for name in LABELS if dimensions > 1 or name not in ("vorticity", "velocity-y")]
+def field_names(dimensions: int, tracers: Iterable[str] = ()) -> list[str]:
+    return [*(name for name in LABELS if dimensions > 1 or name not in ("vorticity", "velocity-y")), *tracers]
 
 
-def check_field(name: str, dimensions: int) -> str:
-    name = choice("field", name, LABELS)
-    if name not in field_names(dimensions):
-        raise InputError(f"A 1-D flow has no {name}. Choose from: {', '.join(field_names(dimensions))}.")
+def check_field(name: str, dimensions: int, tracers: Collection[str] = ()) -> str:
+    name, known = choice("field", name, [*LABELS, *tracers]), field_names(dimensions, tracers)
+    if name not in known:
+        raise InputError(f"A 1-D flow has no {name}. Choose from: {', '.join(known)}.")
     return name
 
 
 def field_values(state: State, name: str, team: Team = ALONE) -> Array:
     """On the state's own cells. Under MPI, all ranks must ask together."""
     axes = range(state.grid.dimensions)
-    match check_field(name, state.grid.dimensions):
+    match check_field(name, state.grid.dimensions, state.tracers):
+        case tracer if tracer in state.tracers:
+            return state.tracers[tracer]
         case "density":
             return state.density
         case "pressure":

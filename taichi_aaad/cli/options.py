@@ -106,16 +106,22 @@ problem = _together(
 )
 colouring = _together(
     click.option(
-        "--field", metavar="NAME", help="density, pressure, speed, vorticity, schlieren, classifier, velocity or mach."
+        "--field",
+        metavar="A[,B]",
+        help="density, pressure, temperature, entropy, speed, mach, velocity, velocity-y, vorticity, schlieren, "
+        "classifier, ink or a tracer's name. Several go side by side.",
     ),
+    click.option("--ink", metavar="PICTURE", help="A picture for the flow to stir. It implies --field ink."),
     click.option("--cmap", metavar="NAME", help="Any Matplotlib colour map, or ember."),
     click.option("--range", metavar="LOW,HIGH", help="The ends of the colour bar, or of the y axis in 1-D."),
+    click.option("--log", is_flag=True, default=None, help="A logarithmic scale."),
     click.option("--title", help="Default: the scene's."),
     click.option("--theme", metavar="dark|light", help="Default: dark."),
     click.option("--size", metavar="WxH", help="In pixels, as 1920x1080, 720p or 4k."),
     click.option("--compare", metavar="A,B", help="Schemes to show side by side, as cu2,aaad2."),
 )
 bare = click.option("--bare", is_flag=True, default=None, help="The field alone, with no words.")
+minutes = click.option("--minutes", type=float, metavar="M", help="Use the finest mesh that fits this wait.")
 
 
 def refuse_launcher(command: str) -> None:

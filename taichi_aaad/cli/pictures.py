@@ -1,6 +1,5 @@
 """aaad view, aaad movie, aaad plot"""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,31 +8,6 @@ import click
 from ..base.errors import InputError
 from . import options
 from .console import progress_bar, say
-
-_COLOURING = (
-    click.option(
-        "--field",
-        metavar="A[,B]",
-        help="density, pressure, temperature, entropy, speed, mach, velocity, velocity-y, vorticity, schlieren, "
-        "classifier or ink. Several go side by side.",
-    ),
-    click.option("--ink", metavar="PICTURE", help="A picture for the flow to stir. It implies --field ink."),
-    click.option("--cmap", metavar="NAME", help="Any Matplotlib colour map, or ember."),
-    click.option("--range", metavar="LOW,HIGH", help="The ends of the colour bar, or of the y axis in 1-D."),
-    click.option("--log", is_flag=True, default=None, help="A logarithmic scale."),
-    click.option("--title", help="Default: the scene's."),
-    click.option("--theme", metavar="dark|light", help="Default: dark."),
-    click.option("--size", metavar="WxH", help="In pixels, as 1920x1080, 720p or 4k."),
-    click.option("--compare", metavar="A,B", help="Schemes to show side by side, as cu2,aaad2."),
-)
-bare = click.option("--bare", is_flag=True, default=None, help="The field alone, with no words.")
-minutes = click.option("--minutes", type=float, metavar="M", help="Use the finest mesh that fits this wait.")
-
-
-def colouring(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_COLOURING):
-        command = option(command)
-    return command
 
 
 def _scene(name: str, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
@@ -62,7 +36,7 @@ def _source(name: str, given: dict[str, Any]) -> tuple[Any, str, dict[str, Any]]
 @click.argument("scene", required=False)
 @options.problem
 @options.device
-@colouring
+@options.colouring
 @click.option("--paused", is_flag=True, help="Open at the start, and wait for Space.")
 @click.option("--loop", is_flag=True, help="Start again at the end.")
 @click.option("--full-screen", is_flag=True, help="Fill the screen, with the panel hidden.")
@@ -87,9 +61,9 @@ def view(scene: str | None, **given: Any) -> None:
 @click.option("-o", "--out", metavar="FILE", help="x.mp4, x.webm, x.gif, or frames/ for PNGs. Default: SCENE.mp4.")
 @click.option("--seconds", type=float, help="The movie's length. Default: 8; for DIR, a frame for each snapshot.")
 @click.option("--fps", type=float, help="Frames a second. Default: 30; 25 for a GIF.")
-@minutes
-@colouring
-@bare
+@options.minutes
+@options.colouring
+@options.bare
 @options.problem
 @options.device
 def movie(source: str, out: str | None, **given: Any) -> None:
@@ -109,9 +83,9 @@ def movie(source: str, out: str | None, **given: Any) -> None:
 @click.command()
 @click.argument("source", metavar="SCENE|DIR|SNAPSHOT")
 @click.option("-o", "--out", metavar="FILE", help="x.png, x.pdf or x.svg. Default: SCENE.png.")
-@minutes
-@colouring
-@bare
+@options.minutes
+@options.colouring
+@options.bare
 @options.problem
 @options.device
 def plot(source: str, out: str | None, **given: Any) -> None:

@@ -26,7 +26,7 @@ def figure(
     **options: Any,
 ) -> bytes:
     """`options` are those of `check_look`. The arrays may be on meshes other than `grid`, if `meshes` says which."""
-    look = dataclasses.replace(check_look(view, grid.dimensions, **options), quantity=quantity)
+    look = dataclasses.replace(check_look(view, grid.dimensions, [view.field], **options), quantity=quantity)
     subject = Subject(title, list(labels), grid, view, ("free", "free"), moment.time, exact_label, meshes)
     limits = look.range or find_limits(look.field, moment.curves(), log=look.log)
     return make_picture(subject, look, limits, exact=bool(moment.exact), zoom=True).still(moment, kind)

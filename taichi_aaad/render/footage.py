@@ -107,7 +107,7 @@ class Footage:
         inks = []
         for index in range(len(self.subject.labels)):
             state = self.held(index) if ink is None else None
-            fields = ("density", *VELOCITY, "pressure")
+            fields = ("density", *VELOCITY, "pressure", *self.subject.tracers[:1])
             gas = [gathered(field_values(state, field), state, self.team) for field in fields] if state else []
             velocity = self._velocity(index)
             with self.team.together():
@@ -142,10 +142,13 @@ class Footage:
             state = self.held(index)
             moments = [(self.moment([state], field), field == "classifier") for field in fields]
             return [as_layer(values, blocky) for moment, blocky in moments for values in moment.values]
-        periodic = tuple(self.subject.kind_of_side(axis, 0) == "periodic" for axis in (0, 1))
+        subject = self.subject
+        periodic = tuple(subject.kind_of_side(axis, 0) == "periodic" for axis in (0, 1))
         for field in fields:
             if (index, field, use) not in self._layers:
-                self._layers[index, field, use] = BlockLayer(block, self.subject.grid, self.gamma, periodic, field)
+                self._layers[index, field, use] = BlockLayer(
+                    block, subject.grid, self.gamma, periodic, field, subject.tracers
+                )
         return [self._layers[index, field, use] for field in fields]
 
     def _velocity(self, index: int) -> list[Layer]:

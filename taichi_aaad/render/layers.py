@@ -1,6 +1,7 @@
 """What a panel shows: a field that can be had at a picture's resolution, where the kernels run."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +82,11 @@ class ArrayLayer(Layer):
 class BlockLayer(Layer):
     """A field of the state that a block holds now."""
 
-    def __init__(self, block: Block, grid: Grid, gamma: float, periodic: tuple[bool, ...], field: str) -> None:
+    def __init__(
+        self, block: Block, grid: Grid, gamma: float, periodic: tuple[bool, ...], field: str, tracers: Sequence[str]
+    ) -> None:
+        per_mass = {"velocity": 1, "velocity-y": 2, **{name: 4 + k for k, name in enumerate(tracers)}}
+        self._component = per_mass.get(field, 0)
         self._block, self._grid, self._gamma, self._field = block, grid, gamma, field
         self._wraps = [int(wraps) for wraps in periodic]
         self._narrow = block.precision == "f64" and block.runtime.device.backend not in ("cpu", "cuda")
@@ -117,10 +122,9 @@ class BlockLayer(Layer):
     def _derived(self, size: Size, origin: float, factor: float, log: bool = False) -> Plane:
         block, held, shape = self._block, self._block.placement, reduced(self._grid.cells, size)
         self._shares = buffers.at_least(block.runtime, self._shares, math.prod(shape))
-        component = {"velocity": 1, "velocity-y": 2}.get(self._field, 0)
-        kind = KINDS.index("per_mass" if component else self._field)
+        kind = KINDS.index("per_mass" if self._component else self._field)
         mesh = shape, (held.start, *held.strides, held.plane), held.cells, self._wraps
-        gas = component, self._gamma, *(min(self._grid.spacing) / spacing for spacing in self._grid.spacing)
+        gas = self._component, self._gamma, *(min(self._grid.spacing) / spacing for spacing in self._grid.spacing)
         with block.runtime.launching(block.precision):
             derive(block.arena, kind, self._narrow, self._shares, *mesh, *gas, int(log), origin, factor)
         return Plane(self._shares, shape)

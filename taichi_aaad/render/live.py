@@ -11,8 +11,8 @@ from ..base.errors import InputError
 from ..kernels.block import Block
 from ..problem.boundaries import Fixed, Prescribed, describe_boundary
 from ..problem.grid import Array
-from ..problem.state import State
-from ..solver.initial import ghost_states
+from ..problem.state import State, unpacked
+from ..solver.inflows import ghost_states
 from ..solver.simulation import Simulation
 from .footage import Footage, Tick, scheme_label
 from .ink import STRIDE_CELLS, most_nodes
@@ -30,7 +30,16 @@ class LiveFootage(Footage):
         end = checks.number("until", max(scene.end_time, self.start) if until is None else until, at_least=self.start)
         sides = [(describe_boundary(low), describe_boundary(high)) for low, high in scene.boundaries]
         title = scene.title or scene.name
-        self.subject = Subject(title, self.labels(), first.grid, scene.view, sides[0], end, sides_along_y=sides[-1])
+        self.subject = Subject(
+            title,
+            self.labels(),
+            first.grid,
+            scene.view,
+            sides[0],
+            end,
+            sides_along_y=sides[-1],
+            tracers=tuple(scene.tracers),
+        )
         super().__init__()
 
     def labels(self) -> list[str]:
@@ -96,7 +105,7 @@ class LiveFootage(Footage):
     def _entering(self, axis: int, side: int, time: float) -> Array:
         scene, grid = self.sims[0].scene, self.subject.grid
         if not isinstance(boundary := scene.boundaries[axis][side], Fixed | Prescribed):
-            return np.full((4, 1), np.nan)
-        conserved = ghost_states(boundary, scene, grid, grid.box, axis, side, time)[0]
-        gas = State(grid, scene.gamma, np.where(conserved[:, :1] > 0, conserved, np.nan))
-        return np.array([gas.density, *gas.velocity.T, gas.pressure])
+            return np.full((4 + bool(scene.tracers), 1), np.nan)
+        packed = ghost_states(boundary, scene, grid, grid.box, axis, side, time)[0]
+        gas = State(grid, scene.gamma, **unpacked(np.where(packed[:, :1] > 0, packed, np.nan), scene.tracers))
+        return np.array([gas.density, *gas.velocity.T, gas.pressure, *list(gas.tracers.values())[:1]])

@@ -1,7 +1,7 @@
 """How a picture should look, checked before anything is run."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -56,12 +56,13 @@ class Look:
 
     @property
     def label(self) -> str:
-        return self.quantity or ("Ink" if self.field == INK else LABELS[self.field])
+        return self.quantity or LABELS.get(self.field) or self.field[0].upper() + self.field[1:]
 
 
 def check_look(
     view: View,
     dimensions: int,
+    tracers: Collection[str] = (),
     *,
     field: str | Sequence[str] | None = None,
     cmap: str | None = None,
@@ -74,10 +75,12 @@ def check_look(
     ink: Any = None,
 ) -> Look:
     """With several fields, `range` is the first one's, and `cmap` may name a map for each in turn."""
-    own_field = _check_shown(view.field, dimensions)
+    if dimensions > 2:
+        raise InputError("Pictures of a 3-D flow cannot be drawn yet. Store it with `aaad run -o DIR` for ParaView.")
+    own_field = _check_shown(view.field, dimensions, tracers)
     if field is None:
         field = own_field if ink is None else INK
-    fields = [_check_shown(name, dimensions) for name in _listed(field)]
+    fields = [_check_shown(name, dimensions, tracers) for name in _listed(field)]
     cmaps = [check_colour_map(name) for name in _listed(cmap)] if cmap else []
     _check_together(fields, cmaps, range, log, ink)
     shared = Look(
@@ -115,11 +118,11 @@ def _listed(names: Any) -> list[Any]:
     return list(names) if isinstance(names, list | tuple) else [names]
 
 
-def _check_shown(name: str, dimensions: int) -> str:
-    name = checks.choice("field", name, [*LABELS, INK])
+def _check_shown(name: str, dimensions: int, tracers: Collection[str]) -> str:
+    name = checks.choice("field", name, [*LABELS, INK, *tracers])
     if name == INK and dimensions == 1:
         raise InputError("Ink needs a 2-D flow. In 1-D, --field entropy tells the gases apart.")
-    return name if name == INK else check_field(name, dimensions)
+    return name if name == INK else check_field(name, dimensions, tracers)
 
 
 def _check_together(fields: list[str], cmaps: list[str], range: Any, log: bool, ink: Any) -> None:

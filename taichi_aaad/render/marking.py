@@ -12,7 +12,7 @@ from ..problem.user_code import blaming_user
 from .look import Size
 from .picture import Subject
 
-# Is told an axis, a side and a time. Gives rows of ρ, u, v and p along that side, NaN where the gas is not set.
+# Is told an axis, a side and a time. Gives rows of ρ, u, v, p and any first tracer along it; NaN where none is set.
 Entering = Callable[[int, int, float], Array]
 
 _SIDES = ((0, 0), (0, 1), (1, 0), (1, 1))
@@ -69,7 +69,7 @@ class Printed(Marking):
 
 
 class TwoGases(Marking):
-    """By the first quantity that tells the gas apart, cut where it best falls into two kinds."""
+    """By the first tracer, or else the first quantity that tells the gas apart, cut where it best falls in two."""
 
     def __init__(
         self, subject: Subject, pixels: Size, gas: Sequence[Array], gamma: float, entering: Entering, time: float
@@ -80,7 +80,7 @@ class TwoGases(Marking):
         self.changing = "Prescribed" in (*subject.sides_along_x, *subject.sides_along_y)
         inside = np.array(gas, np.float64)
         stride = max(inside[0].size // 100_000, 1) | 1
-        population = inside.reshape(4, -1)[:, ::stride]
+        population = inside.reshape(len(inside), -1)[:, ::stride]
         # Gas that is yet to come in counts as much as a layer ten cells deep.
         outside = np.hstack([entering(axis, side, time) for axis, side in _SIDES])
         population = np.hstack([population, np.tile(outside[:, np.isfinite(outside[0])], -(-10 // stride))])
@@ -88,7 +88,9 @@ class TwoGases(Marking):
         self._units[[0, 3]] = population[[0, 3]].mean(axis=1)
         spreads = [float(np.ptp(values)) for values in self._quantities(population)]
         self._which = next((k for k, spread in enumerate(spreads) if spread > max(0.05 * max(spreads), 1e-5)), None)
-        if spreads[0] > 0.02:  # two gases, however strong the waves that cross them
+        if len(inside) > 4 and spreads[-1] > 0:  # the scene has said which they are
+            self._which = len(spreads) - 1
+        elif spreads[0] > 0.02:  # two gases, however strong the waves that cross them
             self._which = 0
         if self._which is None:
             side = min(subject.grid.lengths) / _SQUARES
@@ -113,9 +115,9 @@ class TwoGases(Marking):
 
     def _quantities(self, gas: Array) -> Iterator[Array]:
         """First the density at a common pressure, which sound and weight leave alone and shocks barely change."""
-        density, u, v, pressure = (values / unit for values, unit in zip(gas, self._units, strict=True))
+        density, u, v, pressure = (values / unit for values, unit in zip(gas[:4], self._units, strict=True))
         yield density / pressure ** (1 / self._gamma)
-        yield from (u, v, pressure)
+        yield from (u, v, pressure, *gas[4:])
 
     def _share(self, gas: Array) -> Array:
         assert self._which is not None

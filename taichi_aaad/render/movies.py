@@ -51,11 +51,15 @@ def movie(
     look_options, run_options = split_options(options)
     if (recipe := recipe_of(source)) is None:
         footage = open_footage(source, until, compare, run_options)
-        look = check_look(footage.subject.view, footage.subject.grid.dimensions, **look_options)
+        subject = footage.subject
+        look = check_look(subject.view, subject.grid.dimensions, subject.tracers, **look_options)
         return film(footage, look, out, seconds, fps, progress)
 
     scene, kind = recipe.scene, Path(out).suffix.lower()
-    look, (frames, _) = check_look(scene.view, scene.dimensions, **look_options), _length(seconds, fps, kind)
+    look, (frames, _) = (
+        check_look(scene.view, scene.dimensions, scene.tracers, **look_options),
+        _length(seconds, fps, kind),
+    )
     wait = wait_asked(run_options, recipe.built_in and scene.dimensions == 2)
     team = world() if run_options.get("distributed", True) else ALONE
     with team.together():

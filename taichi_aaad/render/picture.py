@@ -41,6 +41,7 @@ class Subject:
     exact_label: str = "exact"
     meshes: str | None = None  # in place of the grid's size
     sides_along_y: tuple[str, str] = ("free", "free")
+    tracers: tuple[str, ...] = ()
 
     def kind_of_side(self, axis: int, side: int) -> str:
         """periodic, wall or open."""

@@ -33,14 +33,14 @@ def plot(
     look_options, run_options = split_options(options)
     if (recipe := recipe_of(source)) is not None:
         source, scene = recipe, recipe.scene
-        inked = check_look(scene.view, scene.dimensions, **look_options).inked  # before anything is run
+        inked = check_look(scene.view, scene.dimensions, scene.tracers, **look_options).inked  # before anything is run
         if (wait := wait_asked(run_options, unasked=False)) is not None:
             until = None if until is None else checks.number("until", until, at_least=0)
             run_options["cells"] = fitting_cells(scene, compare, run_options, Budget(wait, until, 1, 0, inked))
             announce(run_options["cells"], f"a wait of about {wait / 60:g} min")
     footage = open_footage(source, until, compare, run_options)
     subject, team = footage.subject, footage.team
-    look = check_look(subject.view, subject.grid.dimensions, **look_options)
+    look = check_look(subject.view, subject.grid.dimensions, subject.tracers, **look_options)
     with team.together():
         path = check_writable(out, STILLS) if out is not None and team.leads else None
     time = footage.start if until is None and isinstance(source, Simulation | list | tuple) else subject.end_time

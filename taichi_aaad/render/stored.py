@@ -1,5 +1,6 @@
 """Footage of snapshots. Nothing is interpolated between them but the velocity that carries ink."""
 
+import ast
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -50,7 +51,9 @@ class StoredFootage(Footage):
         else:
             title, view, label = "", View(), ""
             sides = [("periodic" if periodic else "free",) * 2 for periodic in first.periodic]
-        self.subject = Subject(title, [label], first.grid, view, sides[0], end, sides_along_y=sides[-1])
+        self.subject = Subject(
+            title, [label], first.grid, view, sides[0], end, sides_along_y=sides[-1], tracers=tuple(first.tracers)
+        )
         self._index, self._uploaded = 0, -1
         self._device: Block | None = None
         self._strides: list[float] = []  # of the ink, up to each snapshot from the one before
@@ -128,15 +131,17 @@ class StoredFootage(Footage):
             if self._device is None:
                 density, speed = state.density, math.sqrt((state.conserved[..., -1] / state.density).max())
                 units = Units.suiting(float(density.min()), float(density.max()), speed, 1.0)
-                self._device = Block(runtime, precision, state.grid.cells, units)
+                self._device = Block(runtime, precision, state.grid.cells, units, len(state.tracers))
             if self._uploaded != self._index:
-                self._device.write(state.conserved)
+                self._device.write(state.packed(self.subject.tracers))
                 self._uploaded = self._index
         return self._device
 
     def _entering(self, axis: int, side: int, time: float) -> Array:
         """A snapshot keeps the values of a Fixed side, but not the function of a Prescribed one."""
         word = (self.subject.sides_along_x, self.subject.sides_along_y)[axis][side]
+        tracers, (values, _, carried) = self.subject.tracers[:1], word.removeprefix("Fixed").partition(" with ")
         if not word.startswith("Fixed("):
-            return np.full((4, 1), np.nan)
-        return np.array(word.removeprefix("Fixed(").removesuffix(")").split(",")[:4], np.float64)[:, np.newaxis]
+            return np.full((4 + len(tracers), 1), np.nan)
+        fractions = [ast.literal_eval(carried or "{}").get(name, 0) for name in tracers]
+        return np.array([*ast.literal_eval(values), *fractions], np.float64)[:, np.newaxis]

@@ -120,4 +120,4 @@ class Programme:
         options = self._look_options
         if toured and not {"field", "ink", "log", "range"} & set(options):
             options = {**options, "field": TOUR[self._stop][1]}
-        self.look, self._toured = check_look(scene.view, scene.dimensions, **options), toured
+        self.look, self._toured = check_look(scene.view, scene.dimensions, scene.tracers, **options), toured

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..analysis.fields import field_names
+from ..base.errors import InputError
 from ..problem.grid import Array
 from ..render.colours import FAVOURITES
 from ..render.compose import make_picture, window_layout
@@ -76,8 +77,8 @@ class Screen:
 
     def next_field(self) -> None:
         first, *others = (each.field for each in self.look.each)
-        dimensions = self.footage.subject.grid.dimensions
-        names = [name for name in (*field_names(dimensions), *[INK] * (dimensions == 2)) if name not in others]
+        dimensions, tracers = self.footage.subject.grid.dimensions, self.footage.subject.tracers
+        names = [name for name in (*field_names(dimensions, tracers), *[INK] * (dimensions == 2)) if name not in others]
         self._show([following(first, names), *others], self._first_look.log)
 
     def toggle_ink(self) -> None:
@@ -86,7 +87,8 @@ class Screen:
 
     def toggle_log(self) -> None:
         fields = [each.field for each in self.look.each]
-        check_look(self.footage.subject.view, self.footage.subject.grid.dimensions, field=fields, log=True)
+        if not any(map(has_logarithm, fields)):
+            raise InputError(f"{self.look.label} has no logarithmic scale.")
         self._show(fields, not any(each.log for each in self.look.each))
 
     def next_colour_map(self) -> None:
@@ -143,7 +145,8 @@ class Screen:
         first, subject, looks = self._first_look, self.footage.subject, []
         opened = {(each.field, each.log): each for each in first.each}
         for field in fields:
-            own = check_look(subject.view, subject.grid.dimensions, field=field, log=log and has_logarithm(field))
+            wanted = log and has_logarithm(field)
+            own = check_look(subject.view, subject.grid.dimensions, subject.tracers, field=field, log=wanted)
             plain = dataclasses.replace(first, field=field, cmap=own.cmap, range=own.range, log=own.log)
             looks.append(dataclasses.replace(opened.get((field, own.log), plain), beside=()))
         return dataclasses.replace(looks[0], beside=tuple(looks[1:]))

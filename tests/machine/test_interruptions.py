@@ -13,7 +13,7 @@ import taichi_aaad as aaad
 resource = pytest.importorskip("resource", reason="needs POSIX signals and limits")
 pytestmark = [PROCESSES, pytest.mark.slow]
 RUN = ("run", "kh", "--cells", 48, "--until", 2, "--every", 0.25, "--threads", 1, "--backend", "cpu")
-MOVIE = ("movie", "kh", "--cells", 32, "--size", "320x240", "--backend", "cpu")
+MOVIE = ("movie", "kh", "--cells", 32, "--size", "320x240", "--backend", "cpu", "--precision", "f64")
 
 
 @pytest.fixture(scope="module")

@@ -71,9 +71,10 @@ def test_a_run_resumes_on_other_ranks_and_is_drawn_alike(ranks, tmp_path):
         assert command(*onward, folder, cwd=tmp_path, launcher=ranks(count)).returncode == 0
     assert np.array_equal(*(aaad.load(tmp_path / folder).conserved for folder in ("alone", "together")))
 
-    look = ("--field", "vorticity", "--range", "-9,9", "--size", "200x120")
+    look = ("--field", "vorticity,ink", "--range", "-9,9", "--size", "200x120")
     assert command("movie", "serial", *look, "-o", "a/", cwd=tmp_path).returncode == 0
-    live = command("movie", *RUN[1:6], *look, "--seconds", 1, "--fps", 5, "-o", "b/", cwd=tmp_path, launcher=ranks(2))
+    same = ("--precision", "f64", "--stepping", "paper", "--seconds", 1, "--fps", 5)
+    live = command("movie", *RUN[1:6], *look, *same, "-o", "b/", cwd=tmp_path, launcher=ranks(2))
     assert live.returncode == 0 and live.stdout == "b\n"
     first, second = (np.asarray(Image.open(tmp_path / name / "frame_00004.png"), int) for name in "ab")
     assert abs(first - second).max() <= 2

@@ -83,10 +83,16 @@ def test_a_wall_is_a_mirror():
 
 
 def test_ink_follows_the_density_whatever_the_frame_rate():
-    few, sim = inked("kh", np.linspace(0, 1.6, 4), (192, 192), cells=48)
-    many, _ = inked("kh", np.linspace(0, 1.6, 150), (192, 192), cells=48)
+    """The steps are the same, since shortening them to land on frames would change the flow itself."""
+    few, sim = inked("kh", [1.6], (192, 192), cells=48)
+    footage = LiveFootage([aaad.Simulation("kh", cells=48)], None)
+    footage.start_ink(None, (192, 192))
+    start = many = footage.inks[0].read()[0]
+    while footage.time < 1.6:
+        footage.step(1, 1.6)
+        many = footage.inks[0].read()[0]
     assert np.corrcoef(in_cells(few, (48, 48)).ravel(), sim.density.ravel())[0, 1] > 0.95
-    assert abs(few - inked("kh", [0], (192, 192), cells=48)[0]).mean() > 0.05 and abs(few - many).mean() < 0.003
+    assert abs(few - start).mean() > 0.05 and abs(few - many).mean() < 0.003
 
 
 @pytest.mark.parametrize(

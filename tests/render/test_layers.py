@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
+from PIL import Image
 from support import TWO_D, random_scene
 
 import taichi_aaad as aaad
@@ -42,6 +43,17 @@ def test_the_device_derives_what_numpy_does(field):
             expected = ArrayLayer(truth, field == "classifier").plane(scale, size)
             assert values_of(layer.plane(scale, size)) == pytest.approx(values_of(expected), abs=1e-6)
         assert np.percentile(layer.sample(), (0, 100)) == pytest.approx(np.percentile(truth, (0, 100)), rel=1e-5)
+
+
+def test_a_tracer_is_a_field_live_and_stored_and_the_ink_marks_the_first(tmp_path):
+    tracers = {"dye": lambda x, y: x > 0.5, "Smoke": lambda x, y: y / 1.3}
+    sim = aaad.Simulation(in_far_units(random_scene(1, (64, 64), "wall", tracers=tracers)))
+    x, y = np.meshgrid(np.linspace(0, 255, 64), np.linspace(255, 0, 64))
+    for source in (sim, sim.state):
+        for field, expected in (("dye", 255 * (x > 128)), ("smoke", y), ("ink", 255 * (x > 128))):
+            aaad.plot(source, tmp_path / "a.png", field=field, cmap="gray", bare=True, size=(100, 130))
+            seen = np.asarray(Image.open(tmp_path / "a.png").convert("L").resize((64, 64)), int)
+            assert abs(seen - expected).mean() < 3
 
 
 def test_resampling_keeps_a_slope_and_invents_no_overshoot():
