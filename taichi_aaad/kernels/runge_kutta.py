@@ -7,6 +7,7 @@ import taichi as ti
 
 from ..numerics.algebra import Record, Rows, Static, Vector, smaller
 from ..numerics.gas import gravity_source
+from ..numerics.rounding import advanced
 from .access import per_axis
 from .control import NO_CELL, STAGES, Value, Word
 
@@ -40,13 +41,15 @@ def rate_of_change(state: Vector, inflows: Rows, settings: Record) -> Vector:
 
 @ti.func
 def first_stage(start: Vector, rate: Vector, settings: Record) -> Vector:
-    return start + settings.dt * rate
+    change = settings.dt * rate
+    return advanced(start, change)
 
 
 @ti.func
 def later_stage(start: Vector, state: Vector, rate: Vector, settings: Record) -> Vector:
     # As an increment: the usual U/3 + ⅔(…) drifts by round-off.
-    return start + settings.weight * (state - start + settings.dt * rate)
+    change = settings.weight * (state - start + settings.dt * rate)
+    return advanced(start, change)
 
 
 @ti.func

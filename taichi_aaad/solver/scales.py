@@ -4,12 +4,16 @@ import math
 
 import numpy as np
 
+from ..base import notices
 from ..kernels.units import Units
 from ..machine.team import Team
 from ..problem.boundaries import Fixed
 from ..problem.grid import Array, Grid
 from ..problem.scene import Scene
 from ..problem.state import to_conserved
+
+# The paper's constants were chosen on domains and cells no larger than these.
+_LONGEST_DOMAIN, _WIDEST_CELL = 25, 0.1
 
 
 def choose_units(scene: Scene, grid: Grid, start: Array, team: Team) -> Units:
@@ -24,3 +28,12 @@ def choose_units(scene: Scene, grid: Grid, start: Array, team: Team) -> Units:
         speed=math.sqrt(max(team.largest(energy), 0)),
         length=grid.lengths[0],
     )
+
+
+def warn_of_long_units(grid: Grid) -> None:
+    """For a run with the paper's C, whose terms C·Δx and C·Δx⁴ are small only where Δx is."""
+    if max(grid.lengths) > _LONGEST_DOMAIN and max(grid.spacing) > _WIDEST_CELL:
+        notices.warn(
+            f"The paper's anti-diffusion grows with the cell's size in your unit of length, here {max(grid.spacing):.3g}, "
+            "and will steepen smooth flow. Use --antidiffusion auto, or a unit in which the domain is about 1 long."
+        )

@@ -15,6 +15,7 @@ from ..problem.grid import Array, Grid
 from ..problem.scene import AUTO, Scene
 from .advice import advice
 from .ceiling import hottest_gas
+from .scales import warn_of_long_units
 from .settings import Settings
 from .sides import Sides
 from .stepping import find_stepping, longest_fall
@@ -65,6 +66,8 @@ class Stepper:
             tracers=bool(self.scene.tracers),
         )
         block.set_method(self.method, 0.0 if automatic else settings.antidiffusion)
+        if adaptive and settings.antidiffusion:
+            warn_of_long_units(grid)
         block.set_safeguards(settings.safeguards, self._vacuum, self._hottest)
         stepping = find_stepping(settings.stepping, scheme.order, grid.dimensions)
         self._table, longest = stepping.table, longest_fall(settings.cfl, grid.spacing, self.scene.gravity)
