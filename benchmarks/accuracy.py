@@ -14,6 +14,7 @@ import taichi_aaad as aaad
 MESHES = {"lax": (100, 200, 400, 800), "contact": (100, 200, 400, 800), "vortex": (40, 80, 160)}
 OURS = {name: {"scheme": name} for name in ("cu2", "aaad2", "aweno5", "aaad5")}
 OURS |= {f"{name} auto": {"scheme": name, "antidiffusion": "auto"} for name in ("aaad2", "aaad5")}
+OURS |= {f"{name} auto, fast": {**OURS[f"{name} auto"], "stepping": "fast"} for name in ("aaad2", "aaad5")}
 
 
 def measure(name: str, scene: aaad.Scene, cells: int) -> tuple[float, float]:
@@ -43,7 +44,7 @@ def main() -> None:
         for solver in (*OURS, *SOLVERS):
             seconds, errors = np.transpose([measure(solver, scene, cells) for cells in meshes])
             axes.loglog(seconds, errors, "s--" if solver in SOLVERS else "o-", label=solver, ms=4)
-            print(f"{name:8}{solver:11} on {meshes[-1]} cells: error {errors[-1]:.2e} in {seconds[-1]:.3f} s")
+            print(f"{name:8}{solver:17} on {meshes[-1]} cells: error {errors[-1]:.2e} in {seconds[-1]:.3f} s")
         axes.set(title=f"{name}, {meshes[0]} to {meshes[-1]} cells", xlabel="seconds", ylabel="L¹ error of density")
         axes.grid(alpha=0.3)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)

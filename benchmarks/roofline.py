@@ -22,19 +22,19 @@ LANES, CHAINS, DEPTH = 256, 6, 16
 
 
 def operations(code: str) -> float:
-    """Per cell and stage, from the loops of `run_stage` in the order that cpu_loop and cpu_faces give them."""
-    loops = re.findall(r"^vector\.body\d*:.*?\n\n", code, re.MULTILINE | re.DOTALL)
+    """Per cell and stage, from the loops of `run_steps` in the order that cpu_loop and cpu_faces give them."""
     counts = []
-    for loop in loops:
+    for loop in re.findall(r"^vector\.body\d*:.*?\n\n", code, re.MULTILINE | re.DOTALL):
         found = len(re.findall(r"= (?:fadd|fsub|fmul|fdiv|fcmp \w+) <|call <\d+ x double> @llvm\.sqrt", loop))
         if found:
-            counts.append((found, loop.count("store <")))
-    primitives, *faces, rate, update = counts
-    limiter = [(found, stores) for found, stores in faces if stores == 2 and found > 12]
-    # LLVM may have unrolled the limiter's loop over the four waves.
-    repeats = 4 / sum(entry == limiter[-1] for entry in limiter)
-    per_face = sum(found * (repeats if (found, stores) == limiter[-1] else 1) for found, stores in faces)
-    return primitives[0] + 2 * per_face + rate[0] + update[0]
+            lanes = int(re.findall(r"%index\.next[\w.]* = add [\w ]*%[\w.]+, (\d+)", loop)[-1])
+            vectors = lanes / int(re.findall(r"<(\d+) x double>", loop)[0])  # LLVM unrolls
+            counts.append((found / vectors, loop.count("store <") / vectors))
+    (primitives, _), faces, per_cell = counts[0], counts[1:-3], counts[-3:]
+    # WENO's loop runs once for each of the four waves, unless LLVM has made four of it.
+    weno = [(found, stores) for found, stores in faces if stores == 2 and found > 60]
+    per_face = sum(found for found, _ in faces) + (4 - len(weno)) * (weno[0][0] if weno else 0)
+    return primitives + 2 * per_face + sum(found for found, _ in per_cell)
 
 
 def arithmetic_limit() -> float:

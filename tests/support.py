@@ -25,7 +25,20 @@ FIXED = {
 }
 AUTOMATIC = {f"auto{order}": {"scheme": f"aaad{order}", "antidiffusion": "auto"} for order in (2, 5)}
 METHODS = {**FIXED, **AUTOMATIC}
-every_method = pytest.mark.parametrize("method", METHODS.values(), ids=list(METHODS))
+
+
+def case(name, **more):
+    """A method as a test's parameter. Compiling is most of the time, so the quick set has aaad2 in f64 alone."""
+    slow = name not in ("aaad2", "auto2") or more.get("precision") == "f32"
+    return pytest.param({**METHODS[name], **more}, id="-".join([name, *more.values()]), marks=[pytest.mark.slow] * slow)
+
+
+def methods(*names):
+    return pytest.mark.parametrize("method", list(map(case, names)))
+
+
+every_method = methods(*METHODS)
+steppings = pytest.mark.parametrize("stepping", ["paper", "fast"])
 
 # Two pytest workers with about equal work, each compiling its own kernels once.
 ONE_D = PROCESSES = pytest.mark.xdist_group("1-D")

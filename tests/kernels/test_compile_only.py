@@ -9,11 +9,12 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import pytest
 from support import COMPILERS, require
 
 from taichi_aaad.machine.backends import probe
 
-pytestmark = COMPILERS
+pytestmark = [COMPILERS, pytest.mark.slow]
 SCRIPTS = Path(__file__).with_name("compile_only")
 
 

@@ -1,17 +1,20 @@
 import numpy as np
 import pytest
-from support import FIXED, METHODS, TWO_D, changed, every_method, finished
+from support import METHODS, TWO_D, case, changed, every_method, finished
 
 import taichi_aaad as aaad
 from taichi_aaad.analysis.diagnostics import drift
 from taichi_aaad.solver.stepper import Stepper
 
 pytestmark = TWO_D
-# Every method in f64; in f32, each of which is seconds more of compiling, the paper's four.
 every_precision = pytest.mark.parametrize(
     "method",
-    [*METHODS.values(), *({**method, "precision": "f32"} for method in FIXED.values())],
-    ids=[*METHODS, *(f"{name}-f32" for name in FIXED)],
+    [
+        *map(case, METHODS),
+        *(case(name, precision="f32") for name in METHODS),
+        *(case(name, stepping="fast") for name in METHODS),
+        *(case(name, stepping="fast", precision="f32") for name in ("aaad2", "auto2", "aaad5")),
+    ],
 )
 SQUARE = ((-1, 1), (-1, 1))
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from support import ONE_D, every_method, finished, tube
+from support import ONE_D, every_method, finished, steppings, tube
 
 import taichi_aaad as aaad
 from taichi_aaad.analysis.diagnostics import exact_density
 
 pytestmark = ONE_D
-both_precisions = pytest.mark.parametrize("precision", ["f64", "f32"])
+both_precisions = pytest.mark.parametrize("precision", ["f64", pytest.param("f32", marks=pytest.mark.slow)])
 
 # The scene, and the most that its L¹ error may be of its mass.
 FLOWS = {
@@ -27,25 +27,27 @@ def relative_error(sim):
     return abs(sim.density - exact).sum() / exact.sum()
 
 
+@steppings
 @both_precisions
 @every_method
 @pytest.mark.parametrize("name", FLOWS)
-def test_finishes_positive_and_near_the_exact_solution(name, method, precision):
+def test_finishes_positive_and_near_the_exact_solution(name, method, precision, stepping):
     scene, most = FLOWS[name]
-    sim = finished(scene, precision=precision, **method)
+    sim = finished(scene, precision=precision, stepping=stepping, **method)
     assert sim.density.min() > 0 and sim.pressure.min() > 0
     assert relative_error(sim) < most
     if name == "noh":
         assert np.median(sim.density[120:180]) == pytest.approx(4, rel=0.005)
 
 
+@steppings
 @both_precisions
 @every_method
 @pytest.mark.parametrize("name", FLOWS)
-def test_is_conservative_on_a_ring(name, method, precision):
+def test_is_conservative_on_a_ring(name, method, precision, stepping):
     flow = FLOWS[name][0]
     ring = aaad.Scene(name, flow.domain, (100,), flow.end_time, flow.initial, gamma=flow.gamma, boundaries="periodic")
-    sim = aaad.Simulation(ring, precision=precision, **method)
+    sim = aaad.Simulation(ring, precision=precision, stepping=stepping, **method)
     before = aaad.totals(sim.state)
     sim.run()
     after = aaad.totals(sim.state)
@@ -53,16 +55,18 @@ def test_is_conservative_on_a_ring(name, method, precision):
         assert after[total] == pytest.approx(before[total], rel=1e-13 if precision == "f64" else 1e-5)
 
 
+@steppings
 @both_precisions
 @every_method
-def test_gas_leaves_a_wall_at_speed_10(method, precision):
+def test_gas_leaves_a_wall_at_speed_10(method, precision, stepping):
     scene = tube((1, -10, 1), (1, 10, 1), 0.06, position=0, boundaries=(("wall", "free"),))
-    sim = finished(scene, precision=precision, **method)
+    sim = finished(scene, precision=precision, stepping=stepping, **method)
     assert 0 < sim.density.min() < 1e-6 and sim.pressure.min() > 0
     assert relative_error(sim) < 0.02
     assert sim.repairs > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["cu2", "aaad5"])
 def test_blast_on_a_fine_mesh_survives_the_collision(scheme):
     sim = aaad.Simulation("blast", scheme, cells=1200)

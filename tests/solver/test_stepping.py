@@ -4,19 +4,12 @@ import dataclasses
 
 import numpy as np
 import pytest
-from support import METHODS, ONE_D, TWO_D, finished, random_scene, tube
+from support import METHODS, ONE_D, TWO_D, finished, methods, random_scene, steppings, tube
 
 import taichi_aaad as aaad
 from taichi_aaad.solver.stepper import Stepper
 
-
-def methods(*names):
-    cases = [pytest.param(METHODS[n], id=n, marks=[pytest.mark.slow] * (n not in ("aaad2", "auto2"))) for n in names]
-    return pytest.mark.parametrize("method", cases)
-
-
 antidiffusive = methods("aaad2", "auto2", "aaad5", "auto5")
-steppings = pytest.mark.parametrize("stepping", ["paper", "fast"])
 
 
 @pytest.fixture

@@ -3,20 +3,22 @@ import itertools
 
 import numpy as np
 import pytest
-from support import METHODS, THREE_D, changed, finished, random_scene
+from support import METHODS, THREE_D, case, changed, finished, methods, random_scene
 
 import taichi_aaad as aaad
 from taichi_aaad.analysis.diagnostics import drift, history_row
 
 pytestmark = THREE_D
 
-
-def methods(*names):
-    cases = [pytest.param(METHODS[name], id=name, marks=[pytest.mark.slow] * (name != "auto2")) for name in names]
-    return pytest.mark.parametrize("method", cases)
-
-
-every_method, both_orders = methods(*METHODS), methods("auto2", "auto5")
+# Each is one more kernel to compile, so the quick set has one.
+every_method = pytest.mark.parametrize(
+    "method",
+    [
+        *(case(name) for name in METHODS if name != "aaad2"),
+        pytest.param(METHODS["aaad2"], id="aaad2", marks=pytest.mark.slow),
+    ],
+)
+both_orders = methods("auto2", "auto5")
 CUBE = ((-1, 1),) * 3
 RICH = {"viscosity": 2e-3, "tracers": {"dye": lambda x, y, *_: x + y > 1}}
 

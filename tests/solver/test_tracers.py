@@ -3,15 +3,11 @@ import dataclasses
 import h5py
 import numpy as np
 import pytest
-from support import METHODS, ONE_D, TWO_D, changed, finished, random_scene
+from support import METHODS, ONE_D, TWO_D, changed, finished, methods, random_scene, steppings
 
 import taichi_aaad as aaad
 
-# Each method and number of axes is one more kernel to compile.
-QUICK = pytest.param(METHODS["auto2"], id="auto2")
-SLOW = {name: pytest.param(METHODS[name], id=name, marks=pytest.mark.slow) for name in METHODS}
-both_orders = pytest.mark.parametrize("method", [QUICK, SLOW["auto5"]])
-STEPPINGS = pytest.mark.parametrize("stepping", ["paper", "fast"])
+both_orders = methods("auto2", "auto5")
 DYES = {"blocks": lambda x, *rest: np.sin(9 * x + 7 * sum(rest)) > 0, "even": 0.3, "wave": lambda x, *_: np.sin(6 * x)}
 
 
@@ -41,7 +37,7 @@ def assert_bounded_and_conserved(scene, steps, **options):
 
 @TWO_D
 @both_orders
-@STEPPINGS
+@steppings
 @pytest.mark.parametrize("seed", range(4))
 def test_tracers_are_bounded_conserved_and_passive(seed, stepping, method):
     scene = random_scene(seed, (30, 23), ("wall", "periodic"), tracers=DYES)
@@ -54,7 +50,7 @@ def test_tracers_are_bounded_conserved_and_passive(seed, stepping, method):
 
 @TWO_D
 @both_orders
-@STEPPINGS
+@steppings
 @pytest.mark.parametrize(
     "initial",
     [
