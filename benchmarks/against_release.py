@@ -70,7 +70,8 @@ def start_seconds(source: Path) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder)
         for case in CASES:
             compare(Path(folder), *case)
         before, now = map(min, zip(*([start_seconds(s) for s in (Path(folder), ROOT)] for _ in range(4)), strict=True))

@@ -3,7 +3,7 @@
 import sys
 
 import numpy as np
-from support import FIXED, METHODS, finished, overheated
+from support import FIXED, METHODS, finished, overheated, random_scene
 
 import taichi_aaad as aaad
 
@@ -27,6 +27,11 @@ def results(backend, precision, names):
         sim = overheated(antidiffusion=0.05, **device)
         sim.run(1.5)
         found["pocket"] = sim.density
+    if "auto2" in names:
+        found["fast"] = finished("dmr", 0.02, cells=65, stepping="fast", **device).density
+        sides = (("no-slip", aaad.Fixed(1, 0, 0, 0.2, 1, tracers={"dye": 0.5})), "periodic", "wall")
+        scene = random_scene(1, (13, 9, 11), sides, viscosity=0.01, tracers={"dye": lambda x, y, z: x + y + z > 1.5})
+        found["viscous 3-D"] = finished(scene, 0.05, stepping="fast", **device).state.packed(["dye"])
     return found
 
 

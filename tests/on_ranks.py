@@ -25,6 +25,12 @@ def cases():
     yield aaad.load_scene("rayleigh-taylor-multimode", seed=7), {"cells": 30}
     apart = aaad.Scene("apart", ((-1, 1), (-1, 1)), (21, 8), 1, lambda x, y: (1, 6 * np.sign(x), 3 * np.sign(y), 0.01))
     yield apart, FIXED["aaad2"]
+    yield random_scene(2, (17, 11), (("wall", fixed), (inflow, "wall"))), {"stepping": "fast"}
+    # On four ranks these are cut both ways, and their stencils cross the corners.
+    dye = {"dye": lambda x, y, *_: x + y > 1}
+    jet = aaad.Prescribed(lambda x, y, t: (1, 0.1, x, 1), tracers={"dye": lambda x, y, t: x})
+    yield random_scene(5, (13, 12), ("periodic", (jet, "no-slip")), viscosity=0.01, tracers=dye), {"stepping": "fast"}
+    yield random_scene(6, (12, 9, 8), ("wall", "periodic", (aaad.Fixed(1, 0, 0, 0.2, 1), "free"))), {}
     yield "blast", {"cells": 41}
 
 
@@ -34,7 +40,10 @@ def results():
     for k, sim in enumerate([*sims, overheated(**FIXED["aaad2"])]):
         sim.step(12)
         sim.run(1.2 * sim.time)
-        found[f"state {k}"], found[f"clock {k}"] = sim.conserved, np.array([sim.time, sim.steps, sim.repairs])
+        found[f"state {k}"], found[f"clock {k}"] = (
+            sim.state.packed(sim.scene.tracers),
+            np.array([sim.time, sim.steps, sim.repairs]),
+        )
     return found
 
 

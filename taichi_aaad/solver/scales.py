@@ -34,6 +34,6 @@ def warn_of_long_units(grid: Grid) -> None:
     """For a run with the paper's C, whose terms C·Δx and C·Δx⁴ are small only where Δx is."""
     if max(grid.lengths) > _LONGEST_DOMAIN and max(grid.spacing) > _WIDEST_CELL:
         notices.warn(
-            f"The paper's anti-diffusion grows with the cell's size in your unit of length, here {max(grid.spacing):.3g}, "
+            f"The paper's anti-diffusion grows with dx in your unit of length, here {max(grid.spacing):.3g}, "
             "and will steepen smooth flow. Use --antidiffusion auto, or a unit in which the domain is about 1 long."
         )

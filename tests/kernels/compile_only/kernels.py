@@ -1,5 +1,6 @@
 """Every kernel of the package, with arguments to compile it for."""
 
+import dataclasses
 import importlib
 import itertools
 import pkgutil
@@ -34,6 +35,13 @@ def every_kernel(runtime, precision):
             launches.run_stage,
             {"plan": plan, "stage": 0, "phases": 0},
         )
+        if kind == "auto" and dimensions > 1:
+            rich = arena.plan(dataclasses.replace(method, viscous=True, tracers=True), (64,) * dimensions)
+            yield (
+                f"run_stage_{dimensions}d_order{order}_viscous_tracers",
+                launches.run_stage,
+                {"plan": rich, "stage": 0, "phases": 0},
+            )
         if (order, kind) == (2, "auto"):  # it is the same for every scheme
             yield f"complete_first_stage_{dimensions}d", launches.complete_first_stage, {"plan": plan, "phases": 0}
 

@@ -23,6 +23,12 @@ int cuDeviceGetAttribute(int *value, int attribute) {
     return 0;
 }
 
+/* Taichi asks the device how much memory to set aside, so the answer must be a sane one. */
+int cuMemcpyDtoH_v2(void *host, void *device, size_t size) {
+    if (size == sizeof(size_t)) *(size_t *)host = 4096;
+    return 0;
+}
+
 ALLOCATES(cuMemAlloc_v2) ALLOCATES(cuMemAllocManaged) ALLOCATES(cuMemAllocAsync)
 GIVES_HANDLE(cuCtxCreate_v2) GIVES_HANDLE(cuCtxGetCurrent) GIVES_HANDLE(cuDevicePrimaryCtxRetain)
 GIVES_HANDLE(cuModuleLoadDataEx) GIVES_HANDLE(cuModuleGetFunction) GIVES_HANDLE(cuStreamCreate)
@@ -30,7 +36,7 @@ GIVES_HANDLE(cuEventCreate) GIVES_HANDLE(cuDeviceGetDefaultMemPool)
 SUCCEEDS(cuInit) SUCCEEDS(cuDeviceGet) SUCCEEDS(cuGetErrorName) SUCCEEDS(cuGetErrorString)
 SUCCEEDS(cuCtxSetCurrent) SUCCEEDS(cuCtxSetLimit) SUCCEEDS(cuStreamSynchronize) SUCCEEDS(cuLaunchKernel)
 SUCCEEDS(cuFuncGetAttribute) SUCCEEDS(cuFuncSetAttribute) SUCCEEDS(cuOccupancyMaxActiveBlocksPerMultiprocessor)
-SUCCEEDS(cuMemcpyHtoD_v2) SUCCEEDS(cuMemcpyDtoH_v2) SUCCEEDS(cuMemcpyDtoD_v2)
+SUCCEEDS(cuMemcpyHtoD_v2) SUCCEEDS(cuMemcpyDtoD_v2)
 SUCCEEDS(cuMemcpyHtoDAsync_v2) SUCCEEDS(cuMemcpyDtoHAsync_v2) SUCCEEDS(cuMemsetD8_v2) SUCCEEDS(cuMemsetD32_v2)
 SUCCEEDS(cuMemFree_v2) SUCCEEDS(cuMemFreeAsync) SUCCEEDS(cuMemAdvise) SUCCEEDS(cuMemPoolSetAttribute)
 SUCCEEDS(cuPointerGetAttribute) SUCCEEDS(cuEventDestroy) SUCCEEDS(cuEventRecord) SUCCEEDS(cuEventSynchronize)
