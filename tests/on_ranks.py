@@ -8,6 +8,11 @@ from support import FIXED, METHODS, overheated, random_scene
 import taichi_aaad as aaad
 
 
+def layered(x, y):
+    pressure = np.exp(0.3 * x - y - 0.1 * y**3)
+    return pressure * (1 + 0.3 * y**2 + 0.1 * (y > 0.47)), 0.1 * np.sin(5 * y), 0.1 * np.cos(7 * x), pressure
+
+
 def cases():
     inflow = aaad.Prescribed(
         lambda x, y, t: (1 + x + t, 0.1, y, 1), where=lambda x, y, t: x + y < 0.7, elsewhere="free"
@@ -31,6 +36,10 @@ def cases():
     jet = aaad.Prescribed(lambda x, y, t: (1, 0.1, x, 1), tracers={"dye": lambda x, y, t: x})
     yield random_scene(5, (13, 12), ("periodic", (jet, "no-slip")), viscosity=0.01, tracers=dye), {"stepping": "fast"}
     yield random_scene(6, (12, 9, 8), ("wall", "periodic", (aaad.Fixed(1, 0, 0, 0.2, 1), "free"))), {}
+    # Atmospheres lean on cells seven away, and open sides look along themselves.
+    for cells, sides in ((13, 12), ("open", (fixed, "free"))), ((6, 17), (("open", "wall"), (inflow, "open"))):
+        yield aaad.Scene("air", ((0, 1), (0, 1)), cells, 1, layered, boundaries=sides, gravity=(0.3, -1)), {}
+    yield random_scene(7, (12, 13), ("periodic", "open"), gravity=(0, 1)), {}
     yield "blast", {"cells": 41}
 
 

@@ -62,6 +62,7 @@ def axis_tuning(plan: Static, axis: int) -> Record:
         gamma=plan.values[Value.GAMMA],
         aspects=ti.Vector(aspects + [0.0]),
         strengths=ti.Vector([plan.values[Value.STRENGTHS + 3 * axis + k] for k in ti.static(range(3))]),
+        drop=plan.values[Value.DROP + axis],
         tolerance=plan.values[Value.CONTACT_TOLERANCE],
         vacuum=plan.values[Value.VACUUM],
         hottest=ti.Vector([plan.values[Value.HOTTEST], plan.values[Value.HOTTEST + 1]]),

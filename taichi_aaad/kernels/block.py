@@ -25,8 +25,8 @@ from .units import Units
 _HUGE = 1e38  # stands for infinity, which a GPU's fast arithmetic need not honour
 
 
-def reals_needed(cells: Sequence[int], on_cpu: bool, tracers: int = 0) -> int:
-    return Layout(cells, on_cpu, tracers).size
+def reals_needed(cells: Sequence[int], on_cpu: bool, tracers: int = 0, balanced: int = 0) -> int:
+    return Layout(cells, on_cpu, tracers, balanced).size
 
 
 class Outcome(NamedTuple):
@@ -48,11 +48,18 @@ class Block:
     method: Method
 
     def __init__(
-        self, runtime: Runtime, precision: str, cells: tuple[int, ...], units: Units | None = None, tracers: int = 0
+        self,
+        runtime: Runtime,
+        precision: str,
+        cells: tuple[int, ...],
+        units: Units | None = None,
+        tracers: int = 0,
+        balanced: tuple[int, ...] = (),
     ) -> None:
+        self.balanced = balanced  # the axes along which gravity is
         self.runtime, self.precision, self.cells, self.units = runtime, precision, cells, units or Units()
         self.dtype: type[np.floating] = np.float32 if precision == "f32" else np.float64
-        self._layout = layout = Layout(cells, runtime.on_cpu, tracers)
+        self._layout = layout = Layout(cells, runtime.on_cpu, tracers, len(balanced))
         self.components, self.strides = layout.components, layout.strides
         self.arena, self._start = rent(runtime, precision, layout.size)
         weakref.finalize(self, self.arena.rented.pop, self._start)
@@ -65,6 +72,9 @@ class Block:
         self._set(Word.CURRENT, *(self._start + address for address in layout.states))
         self._set(Word.FACES, *(self._start + address for address in layout.faces))
         self._set(Word.TRACERS, tracers)
+        if balanced:  # the other axes read the first one's, and weigh nothing
+            planes = dict(zip(balanced, layout.bearings, strict=True))
+            self._set(Word.BEARINGS, *(self._start + planes.get(k, layout.bearings[0]) for k in range(len(cells))))
         self._set(Word.GIVEN, *[-1] * (2 * len(cells)))
         self._set(Value.ROUND_OFF, float(np.finfo(self.dtype).eps))
         self.set_workers(1)
@@ -97,6 +107,8 @@ class Block:
         self._set(Value.GAMMA, gamma)
         self._set(Value.PER_SPACING, *(units.length / dx for dx in spacing))
         self._set(Value.GRAVITY, *(g * units.time / units.speed for g in gravity))
+        for axis in self.balanced:
+            self._values[Value.DROP + axis] = gravity[axis] / units.speed * (spacing[axis] / units.speed)
 
     def set_viscosity(self, dynamic: float, kinematic: float, prandtl: float, schmidt: float) -> None:
         """After `set_gas`."""
@@ -135,6 +147,17 @@ class Block:
 
     def set_rule(self, axis: int, side: int, rule: Rule) -> None:
         self._words[Word.RULE + 2 * axis + side] = rule
+
+    def set_extent(self, cells: Sequence[int]) -> None:
+        """The whole mesh's."""
+        self._set(Value.THINNESS, *(1 / n for n in cells))
+
+    def give_bearings(self, axis: int, first: int, bearings: Array) -> None:
+        """Those of a run of faces across `axis`, from the one below cell `first`. That axis comes first."""
+        self._launch_waiting()
+        strides = (self.strides[axis], *self.strides[:axis], *self.strides[axis + 1 :], 1)
+        start = int(self._words[Word.BEARINGS + axis]) + first * strides[0]
+        self.arena.copy_box(np.ascontiguousarray(bearings[..., None], self.dtype), start, strides, True)
 
     def give_ghosts(self, axis: int, side: int, states: Array, tracers: int = -1) -> None:
         """`states` is [layer outward, line, component], with the lines of `ghosts`.

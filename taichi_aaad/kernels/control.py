@@ -37,6 +37,7 @@ class Word(IntEnum):
     NEXT = _word()
     SPARE = _word()
     FACES = _word(MOST_AXES)  # the GPU's face values
+    BEARINGS = _word(MOST_AXES)  # for each cell's low face; see `numerics.gravity`
     RULE = _word(2 * MOST_AXES)
     GIVEN = _word(2 * MOST_AXES)  # the address of ghost states that the host supplies, or -1
     TRACERS = _word()  # how many: each is a further component, ρ times its fraction
@@ -59,6 +60,8 @@ class Value(IntEnum):
     GAMMA = _value()
     PER_SPACING = _value(MOST_AXES)
     GRAVITY = _value(MOST_AXES)
+    DROP = _value(MOST_AXES)  # g·Δx where gravity is balanced, else 0
+    THINNESS = _value(MOST_AXES)  # a cell's length over the domain's
     STRENGTHS = _value(3 * MOST_AXES)
     CONTACT_TOLERANCE = _value()
     VACUUM = _value()
@@ -90,6 +93,8 @@ class Rule(IntEnum):
     WALL = 1
     FREE = 2
     NO_SLIP = 3
+    OPEN = 4  # the given states are its far field
+    SHARED = 5  # they are another rank's cells
 
 
 class Phase(IntEnum):

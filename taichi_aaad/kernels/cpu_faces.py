@@ -13,9 +13,11 @@ from ..numerics.classification import mark, steepness
 from ..numerics.conduction import conduction, may_be_pocket
 from ..numerics.face import face_flux, face_sides, limit_waves, pacing_speed, reconstruct, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_positive
+from ..numerics.gravity import extra_weight, weigh, with_weight, without_weight
 from ..numerics.positivity import admissible_side, is_steep, limit_flux
+from ..numerics.slow_flux import slowed
 from ..numerics.viscosity import viscous_flux
-from .access import axis_tuning
+from .access import axis_tuning, in_pool
 from .control import Word
 from .cpu_scratch import CHUNK, PITCH, TURNED_ROW, bounded, flux_start, row_start, whole_vectors
 from .cpu_tracers import tracer_fluxes
@@ -37,6 +39,9 @@ def sweep_row(plan: Static, strip: Record, address: int, row: int, along: int) -
     line = {k: ti.select(along, TURNED_ROW + k - 1, row_start(plan, row + k)) for k in ti.static(range(-3, 5))}
     faces = strip.lanes + along
     _prepare_cells(plan, strip.worker, line, faces, 5 * along, tuning)
+    if ti.static(plan.method.balanced):
+        newest = strip.corner + row * strip.stride + ti.select(along, 3, 4 * strip.stride)
+        _weigh_faces(plan, strip.worker, line, faces, 5 * along, plan.words[Word.BEARINGS + axis] + newest, tuning)
     for chunk in range(ti.select(row >= -1, (faces + CHUNK - 1) // CHUNK, 0)):
         first = chunk * CHUNK
         count = ti.max(ti.min(faces - first, CHUNK), 1)
@@ -59,6 +64,8 @@ def sweep_row(plan: Static, strip: Record, address: int, row: int, along: int) -
         if _reconstruct(plan, span, tuning):
             _replace_sides(plan, span, tuning)
         _fluxes(plan, span, tuning)
+        if ti.static(plan.method.balanced):
+            _balance(plan, span, tuning)
         if suspect & _POCKET:
             _conduct(plan, span, tuning)
         if tuning.limiting or suspect & _STEEP:
@@ -87,6 +94,22 @@ def _prepare_cells(plan: Static, worker: int, line: Rows, faces: int, back: int,
         for lane in range(lanes):
             trio = [scratch.steepness[worker, at[k] + lane] for k in ti.static((1, 2, 3))]
             scratch.mark[worker, at[2] + lane] = mark(trio[0], trio[1], trio[2], tuning.tolerance)
+
+
+@ti.func
+def _weigh_faces(plan: Static, worker: int, line: Rows, faces: int, back: int, address: int, tuning: Record) -> None:
+    """The face below the newest cell, as in `_prepare_cells`. `address` is that of its bearing."""
+    scratch, lanes = plan.scratch, whole_vectors(plan.scratch, ti.min(ti.max(faces + back, 1), PITCH))
+    below, above, bearings = bounded(line[3] - back), bounded(line[4] - back), in_pool(plan, address - back)
+    for lane in range(lanes):
+        low, high = scratch.primitive[worker, below + lane], scratch.primitive[worker, above + lane]
+        scratch.weight[worker, above + lane] = weigh(low, high, plan.pool[bearings + lane], tuning.drop)
+
+
+@ti.func
+def _weights(plan: Static, span: Record, lane: int) -> Rows:
+    """Those of the jumps that a face's reconstruction reads."""
+    return _around(plan.scratch.weight, span, lane, plan.method.reach * plan.method.balanced)[1:]
 
 
 @ti.func
@@ -136,16 +159,16 @@ def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
         _limit_wave_by_wave(plan, span, tuning)
     for lane in range(span.lanes):
         frame, states = _frame(plan, worker, lane, tuning), _around(scratch.state, span, lane, 1)
-        rises = _gather(plan, scratch.rises, worker, lane)
+        rises, weights = _gather(plan, scratch.rises, worker, lane), _weights(plan, span, lane)
         if ti.static(plan.method.order == 2):  # in this loop, so that its arithmetic hides the sides' square roots
             mean = scratch.mean[worker, lane]
-            found = reconstruct(plan.method, mean, frame, _around(scratch.state, span, lane, 2))
+            found = reconstruct(plan.method, mean, frame, _around(scratch.state, span, lane, 2), weights)
             for k, array in ti.static(enumerate(scratch.waves[:3] + scratch.rises)):
                 for wave in ti.static(range(1, plan.components - 1)):  # anti-diffusion leaves sound alone
                     array[worker, wave * CHUNK + lane] = found[k][wave]
             for k in ti.static(range(2)):
                 rises[k] = found[3 + k]
-        left, right = face_sides(frame, states, rises, tuning.gamma)
+        left, right = face_sides(frame, states, with_weight(frame, rises, weights), tuning.gamma)
         scratch.sides[0][worker, lane] = left
         scratch.sides[1][worker, lane] = right
         thinnest = thinnest_side(plan.method, states, tuning.vacuum)
@@ -167,6 +190,9 @@ def _limit_wave_by_wave(plan: Static, span: Record, tuning: Record) -> None:
             state = scratch.state[worker, span.cells[5 - plan.method.reach + k] + lane]
             jump = state - previous
             waves = to_waves(frame, jump)
+            if ti.static(plan.method.balanced):
+                weight = scratch.weight[worker, span.cells[5 - plan.method.reach + k] + lane]
+                waves = without_weight(frame, waves, weight)
             for wave in ti.static(range(plan.components)):
                 scratch.waves[k][worker, wave * CHUNK + lane] = waves[wave]
         if ti.static(plan.method.automatic):
@@ -232,6 +258,23 @@ def _diffuse(plan: Static, span: Record, tuning: Record) -> None:
             viscous = viscous_flux(cells, shears(plan, beside, lane, tuning), tuning)
             scratch.flux[worker, span.target + lane] = flux + viscous
         _note_speed(plan, span, lane, speed)
+
+
+@ti.func
+def _balance(plan: Static, span: Record, tuning: Record) -> None:
+    """Each face's part in holding an atmosphere still, and that of the cell below it."""
+    scratch, worker = plan.scratch, span.worker
+    for lane in range(span.lanes):
+        weights, primitives = _around(scratch.weight, span, lane, 3), _around(scratch.primitive, span, lane, 4)
+        extra = extra_weight(weights, primitives[:-1], tuning.drop, plan.method.order)
+        scratch.extra_weight[worker, span.target + lane] = extra
+    if tuning.drop != 0.0:
+        for lane in range(span.lanes):
+            flux, fluxes = scratch.flux[worker, span.target + lane], _around(scratch.point_flux, span, lane, 3)
+            sides = [side[worker, lane] for side in ti.static(scratch.sides)]
+            primitives = _around(scratch.primitive, span, lane, 1)
+            flux = slowed(flux, sides, primitives, fluxes, tuning.gamma, plan.method)
+            scratch.flux[worker, span.target + lane] = flux
 
 
 @ti.func

@@ -104,12 +104,20 @@ def _turn_row(plan: Static, strip: Record, row: int) -> None:
 
 
 @ti.func
+def _inflow(plan: Static, worker: int, low: int, high: int) -> Record:
+    inflow = plan.scratch.flux[worker, low] - plan.scratch.flux[worker, high]
+    if ti.static(plan.method.balanced):
+        inflow[1] += plan.scratch.extra_weight[worker, high]
+    return inflow
+
+
+@ti.func
 def _inflow_of_row(plan: Static, strip: Record, row: int) -> None:
     if ti.static(plan.dimensions == 3):
         scratch, worker = plan.scratch, strip.worker
         low, high = flux_start(row - 1, 0), flux_start(row, 0)
         for lane in range(whole_vectors(scratch, strip.lanes)):
-            scratch.result[worker, lane] = scratch.flux[worker, low + lane] - scratch.flux[worker, high + lane]
+            scratch.result[worker, lane] = _inflow(plan, worker, low + lane, high + lane)
 
 
 @ti.func
@@ -121,12 +129,12 @@ def _advance_row(plan: Static, strip: Record, cell: int, row: int, stage: int) -
     starts = _row_addresses(plan, plan.words[Word.CURRENT] + cell, strip.plane)
     earlier = _row_addresses(plan, target_of(plan, stage) + cell, strip.plane)
     for lane in range(whole_vectors(scratch, strip.lanes)):
-        across = scratch.flux[worker, low + lane] - scratch.flux[worker, high + lane]
-        turned_inflow = scratch.flux[worker, along + lane] - scratch.flux[worker, along + lane + 1]
+        across = _inflow(plan, worker, low + lane, high + lane)
+        turned_inflow = _inflow(plan, worker, along + lane, along + lane + 1)
         inflow, held = turned(turned_inflow, plan.dimensions - 1), scratch.state[worker, first + lane]
         inflows = [_lane_of(plan, earlier, lane), turned(across, ring_axis), turned(inflow, ring_axis)]
         state = turned(held, ring_axis)
-        rate = rate_of_change(state, inflows[-plan.dimensions :], settings)
+        rate = rate_of_change(plan.method, state, inflows[-plan.dimensions :], settings)
         later = later_stage(_lane_of(plan, starts, lane), state, rate, settings)
         scratch.result[worker, lane] = ti.select(stage > 0, later, rate)
 

@@ -64,6 +64,7 @@ class Scratch:
         self.steepness, self.mark = vector(rows, 2, 2), column(rows)
         self.flux = vector(3 * PITCH)  # two rows across, one along
         self.speed = column(2 * PITCH)  # the largest so far in each lane, across and along
+        self.weight, self.extra_weight = vector(rows, 3, 3), column(3 * PITCH)  # of a cell's low face; as `flux`
         self.result = vector(PITCH)
         self.fraction, self.tracer_flux = column(MOST_TRACERS * rows), column(MOST_TRACERS * 3 * PITCH)
 

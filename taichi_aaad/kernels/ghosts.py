@@ -5,10 +5,11 @@ The lines along an axis take in `CORNER` ghost layers of the axes before it, whi
 
 import taichi as ti
 
-from ..numerics.algebra import Static
+from ..numerics.algebra import Rows, Static
 from ..problem.grid import GHOSTS
 from .access import load, other_axes, store
 from .control import CORNER, Rule, Word
+from .open_ghosts import fill_open_end
 
 
 @ti.func
@@ -20,20 +21,23 @@ def line_count(plan: Static, axis: int) -> int:
 
 
 @ti.func
-def _line_start(plan: Static, axis: int, line: int) -> int:
-    start, rest = 0, line
-    for other in ti.static(other_axes(plan, axis)[::-1]):
+def _line_start(plan: Static, axis: int, line: int) -> Rows:
+    """Its first cell's address, and its index along each other axis."""
+    start, rest, place = 0, line, ti.Vector([0] * plan.dimensions)
+    for k, other in ti.static(list(enumerate(other_axes(plan, axis)))[::-1]):
         margin = ti.select(other < axis, CORNER, 0)
         extent = plan.words[Word.CELLS + other] + 2 * margin
-        start += (ti.raw_mod(rest, extent) - margin) * plan.words[Word.STRIDE + other]
+        place[k] = ti.raw_mod(rest, extent) - margin
+        start += place[k] * plan.words[Word.STRIDE + other]
         rest = ti.raw_div(rest, extent)
-    return start
+    return start, place
 
 
 @ti.func
 def fill_line(plan: Static, state: int, axis: int, line: int) -> None:
     """Both ends of one line of the array at `state`."""
-    start, lines = state + _line_start(plan, axis, line), line_count(plan, axis)
+    offset, place = _line_start(plan, axis, line)
+    start, lines = state + offset, line_count(plan, axis)
     cells, stride, plane = plan.words[Word.CELLS + axis], plan.words[Word.STRIDE + axis], plan.words[Word.PLANE]
     # Layer by layer, so that a mesh under four cells wide can copy the other side's earlier layers.
     # The length is hidden from LLVM, which would otherwise compile the body eight times.
@@ -64,3 +68,8 @@ def fill_line(plan: Static, state: int, axis: int, line: int) -> None:
                 donor = ti.select(named, source, edge)
                 mass, density = plan.pool[donor + k * ti.select(named, source_plane, plane)], plan.pool[donor]
                 plan.pool[target + k * plane] = ti.select(density == ghost[0], mass, mass * (ghost[0] / density))
+    if ti.static(plan.method.open):
+        for side in range(ti.select(cells > 0, 2, 0)):
+            if plan.words[Word.RULE + 2 * axis + side] == Rule.OPEN:
+                far = plan.words[Word.GIVEN + 2 * axis + side] + line
+                fill_open_end(plan, start + side * (cells - 1) * stride, axis, side, place, far, lines)

@@ -16,7 +16,9 @@ from ..numerics.classification import mark, steepness
 from ..numerics.conduction import conduction, may_be_pocket
 from ..numerics.face import face_flux, face_sides, pacing_speed, reconstruct, thinnest_side
 from ..numerics.gas import euler_flux, is_admissible, is_positive, to_primitive
+from ..numerics.gravity import extra_weight, weigh, with_weight
 from ..numerics.positivity import admissible_side, is_steep, limit_flux
+from ..numerics.slow_flux import slowed
 from ..numerics.tracers import tracer_flux
 from ..numerics.viscosity import viscous_flux
 from ..problem.grid import GHOSTS
@@ -178,15 +180,27 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
 
     mean = mean_gas(primitives[GHOSTS - 1], primitives[GHOSTS], tuning.gamma)
     frame = linearise(mean, tuning.gamma)
-    reconstruction = reconstruct(plan.method, mean, frame, [line[k] for k in ti.static(stencil)])
+    bearings = plan.words[Word.BEARINGS + axis] + cell
+    all_weights = [  # of the faces below cells 1 to 6 of the line
+        weigh(primitives[k - 1], primitives[k], plan.pool[bearings + (k - GHOSTS) * stride], tuning.drop)
+        for k in ti.static(range(1, 7 * plan.method.balanced))
+    ]
+    weights = all_weights[stencil[0] : stencil[-1]]
+    reconstruction = reconstruct(plan.method, mean, frame, [line[k] for k in ti.static(stencil)], weights)
     waves, rises = reconstruction[:-2], reconstruction[-2:]
     thinnest = thinnest_side(plan.method, cells, tuning.vacuum)
-    trials = face_sides(frame, cells, rises, tuning.gamma)
+    trials = face_sides(frame, cells, with_weight(frame, rises, weights), tuning.gamma)
     sides = [admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum) for k in ti.static(range(2))]
     base_flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
     low, pair = source + cell - stride, [primitives[GHOSTS - 1], primitives[GHOSTS]]
     sideways = changes_sideways(plan, beside_face(plan, low, axis, 0), 0, tuning)
     flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, fluxes, marks, tuning)
+    face = plan.words[Word.FACES + axis] + cell
+    if ti.static(plan.method.balanced):
+        extra = extra_weight(all_weights, primitives[:-1], tuning.drop, plan.method.order)
+        plan.pool[face + _extra_weights(plan)] = extra
+        if tuning.drop != 0.0:
+            flux = slowed(flux, sides, pair, fluxes, tuning.gamma, plan.method)
     repairs = ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
     if may_be_pocket(primitives):
         inflow = conduction(primitives, tuning)
@@ -199,7 +213,6 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
         _count_repairs(plan, cell, axis, repairs)
     if ti.static(plan.method.viscous):
         flux += viscous_flux(pair, shears(plan, beside_for_shears(plan, low, axis), 0, tuning), tuning)
-    face = plan.words[Word.FACES + axis] + cell
     for k in ti.static(range(plan.components)):
         plan.pool[face + planes[k]] = flux[k]
     plan.pool[face + plan.components * plane] = pacing_speed(plan.method, speed, pair, tuning)
@@ -211,6 +224,12 @@ def _face(plan: Static, source: int, cell: int, axis: int) -> None:
             around = fraction_sideways(changes, sideways, fractions, mean)
             carried = tracer_flux(plan.method, fractions, around, primitives, flux[0], speed, bounds, tuning)
             plan.pool[face + (plan.components + 1 + tracer) * plane] = carried
+
+
+@ti.func
+def _extra_weights(plan: Static) -> int:
+    """Their offset among a face's values."""
+    return (plan.components + 1 + plan.words[Word.TRACERS]) * plan.words[Word.PLANE]
 
 
 @ti.func
@@ -232,7 +251,10 @@ def _advance_cell(plan: Static, stage: int, cell: int) -> None:
     high = [low[axis] + plan.words[Word.STRIDE + axis] for axis in ti.static(axes)]
     state = load(plan, source_of(plan, stage) + cell, plane)
     inflows = [load(plan, low[axis], plane) - load(plan, high[axis], plane) for axis in ti.static(axes)]
-    result = rate_of_change(state, inflows, settings)
+    if ti.static(plan.method.balanced):
+        for axis in ti.static(axes):
+            inflows[axis][1 + axis] += plan.pool[high[axis] + _extra_weights(plan)]
+    result = rate_of_change(plan.method, state, inflows, settings)
     if stage > 0:
         result = later_stage(load(plan, plan.words[Word.CURRENT] + cell, plane), state, result, settings)
         _check(plan, cell, result)

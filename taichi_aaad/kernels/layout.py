@@ -23,7 +23,7 @@ class Placement(NamedTuple):
 class Layout:
     """Addresses count from the start of the stretch."""
 
-    def __init__(self, cells: Sequence[int], on_cpu: bool, tracers: int = 0) -> None:
+    def __init__(self, cells: Sequence[int], on_cpu: bool, tracers: int = 0, balanced: int = 0) -> None:
         self.cells, self.components = tuple(cells), len(cells) + 2 + tracers
         padded = [n + 2 * GHOSTS for n in cells]
         self.strides = tuple(math.prod(padded[axis + 1 :]) for axis in range(len(cells)))
@@ -31,8 +31,10 @@ class Layout:
         self.plane = (-(-math.prod(padded) // _ALIGNMENT) | 1) * _ALIGNMENT
         self.size, origin = 0, GHOSTS * sum(self.strides)
         self.states = [self._take(self.components * self.plane) + origin for _ in range(STAGES)]
-        # A GPU keeps each face's flux, then its speed, then the tracers' fluxes.
-        self.faces = [self._take((self.components + 1) * self.plane) + origin for _ in cells if not on_cpu]
+        # A GPU keeps each face's flux, its speed, the tracers' fluxes, and the extra weight of its low cell.
+        per_face = self.components + 1 + bool(balanced)
+        self.faces = [self._take(per_face * self.plane) + origin for _ in cells if not on_cpu]
+        self.bearings = [self._take(self.plane) + origin for _ in range(balanced)]  # for that many axes
         self.given = [
             [self._take(self.components * GHOSTS * math.prod(self.lines(axis))) for _ in range(2)]
             for axis in range(len(cells))

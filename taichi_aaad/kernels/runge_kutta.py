@@ -7,6 +7,7 @@ import taichi as ti
 
 from ..numerics.algebra import Record, Rows, Static, Vector, smaller
 from ..numerics.gas import gravity_source
+from ..numerics.gravity import unstirred
 from ..numerics.rounding import advanced
 from .access import per_axis
 from .control import NO_CELL, STAGES, Value, Word
@@ -34,9 +35,12 @@ def net_inflow(inflows: Rows, settings: Record) -> Vector:
 
 
 @ti.func
-def rate_of_change(state: Vector, inflows: Rows, settings: Record) -> Vector:
+def rate_of_change(method: Static, state: Vector, inflows: Rows, settings: Record) -> Vector:
     """L(U)."""
-    return net_inflow(inflows, settings) + gravity_source(state, settings.gravity)
+    rate = net_inflow(inflows, settings) + gravity_source(state, settings.gravity)
+    if ti.static(method.balanced):
+        rate = unstirred(rate, state, settings, method.single)
+    return rate
 
 
 @ti.func

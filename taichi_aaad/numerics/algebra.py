@@ -84,6 +84,12 @@ def ends(vector: Any) -> Any:
 
 
 @ti.func
+def fraction(value: Real) -> Real:
+    """Kept between 0 and 1."""
+    return larger(smaller(value, 1.0), 0.0)
+
+
+@ti.func
 def clipped(value: Real, bound: Real) -> Real:
     return larger(smaller(value, bound), -bound)
 

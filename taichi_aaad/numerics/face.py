@@ -14,6 +14,7 @@ from .automatic import LIGHTEST_FACE, automatic_amplitudes
 from .aweno import aweno_correction
 from .characteristics import from_degenerate_waves, from_waves, to_waves
 from .gas import to_side
+from .gravity import without_weight
 from .reconstruction import minmod2, weno_z
 from .tracers import tracer_speed
 from .viscosity import viscous_speed
@@ -32,6 +33,8 @@ class Method:
     single: bool  # f32
     viscous: bool = False
     tracers: bool = False
+    balanced: bool = False  # gravity, along some axis that is not periodic
+    open: bool = False  # some side is
 
     @property
     def components(self) -> int:
@@ -63,10 +66,12 @@ def limit_waves(method: Static, waves: Rows, units: Real) -> Real:
 
 
 @ti.func
-def reconstruct(method: Static, mean: Record, frame: Record, cells: Rows) -> Rows:
+def reconstruct(method: Static, mean: Record, frame: Record, cells: Rows, weights: Rows) -> Rows:
     """The waves in each jump between `cells`, and after them the two rises of `limit_waves`."""
     jumps = [cells[k + 1] - cells[k] for k in ti.static(range(len(cells) - 1))]
     waves, units = [to_waves(frame, jump) for jump in ti.static(jumps)], wave_units(mean)
+    for k in ti.static(range(len(weights))):  # none without gravity
+        waves[k] = without_weight(frame, waves[k], weights[k])
     limited = [
         limit_waves(method, [jump[wave] for jump in ti.static(waves)], units[wave])
         for wave in ti.static(range(method.components))

@@ -14,6 +14,13 @@ def to_primitive(state: Vector, gamma: Real) -> Vector:
 
 
 @ti.func
+def to_state(primitive: Vector, gamma: Real) -> Vector:
+    velocity = middle(primitive)
+    momentum = primitive[0] * velocity
+    return join(primitive[0], momentum, last(primitive) / (gamma - 1.0) + 0.5 * dot(momentum, velocity))
+
+
+@ti.func
 def sound_speed(primitive: Vector, gamma: Real) -> Real:
     return ti.sqrt(gamma * last(primitive) / primitive[0])
 

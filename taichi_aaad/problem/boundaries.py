@@ -9,7 +9,7 @@ from ..base.errors import InputError
 from .grid import AXES
 from .tracers import check_tracers
 
-WORDS = ("periodic", "wall", "free", "no-slip")
+WORDS = ("periodic", "wall", "free", "open", "no-slip")
 
 
 @dataclass(frozen=True, init=False)
@@ -94,7 +94,7 @@ def _check_axis(sides: Any, axis: str, dimensions: int) -> tuple[Boundary, Bound
         sides = (sides, sides)
     if not _is_pair(sides):
         raise InputError(
-            f"The boundaries along {axis} must be a (low, high) pair of 'periodic', 'wall', 'no-slip', 'free', "
+            f"The boundaries along {axis} must be a (low, high) pair of {', '.join(map(repr, WORDS))}, "
             f"Fixed(...) or Prescribed(...), not {sides!r}."
         )
     low, high = (choice("boundary", side, WORDS) if isinstance(side, str) else side for side in sides)

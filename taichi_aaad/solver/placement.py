@@ -11,6 +11,9 @@ from ..machine.cuts import find_cuts
 from ..machine.team import ALONE, Team, world
 from ..problem.catalog import SceneLike, load_scene
 from ..problem.grid import Grid
+from .atmosphere import balanced_axes
+
+Extras = tuple[int, int]  # how many tracers, and axes of balanced gravity
 
 
 def place(
@@ -19,7 +22,7 @@ def place(
     backend: str,
     precision: str | None,
     settle: Callable[[Device, str, int], None],
-    tracers: int = 0,
+    extras: Extras = (0, 0),
 ) -> None:
     """Calls `settle(device, precision, bytes)` on each device that holds the mesh, until it raises no BackendError.
 
@@ -31,8 +34,8 @@ def place(
         try:
             chosen = _agreed_precision(device, team, precision)
             with team.together():
-                _check_holds(device, chosen, grid, team, tracers)
-            settle(device, chosen, resources.device_bytes(grid, _reals(grid, device, team, tracers), chosen, team))
+                _check_holds(device, chosen, grid, team, extras)
+            settle(device, chosen, resources.device_bytes(grid, _reals(grid, device, team, extras), chosen, team))
         except BackendError as error:
             refusals[device.backend] = str(error)  # the error itself would keep the device's memory alive
             continue
@@ -59,7 +62,7 @@ def largest_mesh(
         except BackendError as error:
             failure = error
             continue
-        found = _largest(device, chosen, shape, team, len(scene.tracers), copies)
+        found = _largest(device, chosen, shape, team, (len(scene.tracers), len(balanced_axes(scene, True))), copies)
         return min(team.gather(found.cells if found else (1,) * shape.dimensions))
     assert failure is not None
     raise failure
@@ -89,25 +92,25 @@ def _listed(refusals: dict[str, str]) -> str:
     return " ".join(f"{backend}: {reason}" for backend, reason in refusals.items())
 
 
-def _reals(grid: Grid, device: Device, team: Team, tracers: int) -> int:
+def _reals(grid: Grid, device: Device, team: Team, extras: Extras) -> int:
     """On the rank with the most cells."""
     cuts = find_cuts(grid.cells, team.size) or (1,) * grid.dimensions
     share = [-(-n // count) for n, count in zip(grid.cells, cuts, strict=True)]
-    return reals_needed(share, device.backend == "cpu", tracers)
+    return reals_needed(share, device.backend == "cpu", *extras)
 
 
-def _shortage(device: Device, precision: str, grid: Grid, team: Team, tracers: int, copies: int = 1) -> str:
-    return resources.shortage(grid, _reals(grid, device, team, tracers), precision, device, team, copies)
+def _shortage(device: Device, precision: str, grid: Grid, team: Team, extras: Extras, copies: int = 1) -> str:
+    return resources.shortage(grid, _reals(grid, device, team, extras), precision, device, team, copies)
 
 
-def _largest(device: Device, precision: str, shape: Grid, team: Team, tracers: int, copies: int = 1) -> Grid | None:
-    return resources.largest_grid(shape, lambda grid: not _shortage(device, precision, grid, team, tracers, copies))
+def _largest(device: Device, precision: str, shape: Grid, team: Team, extras: Extras, copies: int = 1) -> Grid | None:
+    return resources.largest_grid(shape, lambda grid: not _shortage(device, precision, grid, team, extras, copies))
 
 
-def _check_holds(device: Device, precision: str, grid: Grid, team: Team, tracers: int) -> None:
-    if not (reason := _shortage(device, precision, grid, team, tracers)):
+def _check_holds(device: Device, precision: str, grid: Grid, team: Team, extras: Extras) -> None:
+    if not (reason := _shortage(device, precision, grid, team, extras)):
         return
-    largest = {p: _largest(device, p, grid, team, tracers) for p in dict.fromkeys((precision, "f32"))}
+    largest = {p: _largest(device, p, grid, team, extras) for p in dict.fromkeys((precision, "f32"))}
     fitting = ", or ".join(f"{found.label} in {p}" for p, found in largest.items() if found)
     cure = f"The largest that fits is {fitting}" if fitting else "No mesh fits"
     raise BackendError(f"A {grid.label} mesh {reason}. {cure}; mpiexec can split it over more devices.")

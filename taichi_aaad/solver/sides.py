@@ -8,6 +8,8 @@ from ..machine.team import Team
 from ..problem.boundaries import Boundary, Fixed, Prescribed, any_prescribed
 from ..problem.grid import Array, Grid
 from ..problem.scene import Scene
+from .atmosphere import Atmosphere
+from .bearings import Bearings
 from .inflows import Inflow
 
 # A step that is long beside the scene is searched for inflows at this many times a scene, and at most so many a step.
@@ -18,14 +20,21 @@ _SLACK = 1.25  # an inflow may pass the CFL number by this much, as the waves wi
 class Sides:
     """Every method is collective."""
 
-    def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block) -> None:
+    def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block, start: Array) -> None:
         self.scene, self.grid, self.team, self.block, self.box = scene, grid, team, block, team.box(grid)
         self._cuts = team.cuts(grid)
         self.change_in_time = any_prescribed(scene.boundaries)
         self._inflows: dict[Inflow, Array] = {}  # that change in time, and what the block holds of each
+        self._rules: dict[tuple[int, int], Rule] = {}
+        self._bearings: dict[int, Bearings] = {}
+        self.open = False  # any side, of any rank
+        block.set_extent(grid.cells)
+        atmosphere = Atmosphere(scene, grid, team, start, block.balanced)
         for axis, sides in enumerate(scene.boundaries):
-            for side, boundary in enumerate(sides):
-                self._set(boundary, axis, side)
+            given = [self._set(boundary, axis, side, atmosphere) for side, boundary in enumerate(sides)]
+            if axis in block.balanced:
+                rules = [self._rules[axis, side] for side in (0, 1)]
+                self._bearings[axis] = Bearings(atmosphere, block, axis, rules, given)
 
     @property
     def need_host(self) -> bool:
@@ -38,7 +47,12 @@ class Sides:
                     if (states := inflow.states(time)) is not self._inflows[inflow]:
                         self._inflows[inflow] = states
                         self.block.give_ghosts(inflow.axis, inflow.side, states, inflow.tracers)
-        for axis in range(self.grid.dimensions):
+                        if inflow.axis in self._bearings:
+                            self._bearings[inflow.axis].follow(inflow.side, states)
+        # An open side looks along itself, and so needs another rank's cells before that axis has its turn.
+        axes = range(self.grid.dimensions)
+        early = max((axis + 1 for axis in axes[1:] if self.open and self._is_shared(axis)), default=0)
+        for axis in *axes[:early], *axes:
             if self._is_shared(axis):
                 self.swap_edges(stage, axis)
             self.block.fill_ghosts(stage, axis)
@@ -62,20 +76,36 @@ class Sides:
     def _is_shared(self, axis: int) -> bool:
         return self._cuts[axis] > 1
 
-    def _set(self, boundary: Boundary, axis: int, side: int) -> None:
-        outermost = self.box[axis][-side] == self.grid.box[axis][-side]
-        if self._is_shared(axis) and (not outermost or self.scene.periodic[axis]):
-            # Its own edge stands in until the neighbour's comes.
-            self.block.give_ghosts(axis, side, self.block.read_edge(axis, side, 0))
-        elif isinstance(boundary, Fixed | Prescribed):
-            inflow = Inflow(boundary, self.scene, self.grid, self.box, axis, side, corners=True)
-            self.block.give_ghosts(axis, side, inflow.states(0.0), inflow.tracers)  # a mistake shows now, not mid-run
-            if isinstance(boundary, Prescribed):
-                self._inflows[inflow] = inflow.states(0.0)
-                self.block.set_rule(axis, side, _rule(boundary.elsewhere))
-        else:
-            self.block.set_rule(axis, side, _rule(boundary))
+    def _set(self, boundary: Boundary, axis: int, side: int, atmosphere: Atmosphere) -> Array | None:
+        """Returns the ghosts, if the side is Prescribed."""
+        block, borne = self.block, (axis, side) in atmosphere.borne
+        rule = _rule(boundary, borne)
+        edge = atmosphere.edge(axis, side) if borne or rule == Rule.OPEN else None
+        self.open |= rule == Rule.OPEN
+        prescribed = None
+        with self.team.together():
+            if self._is_shared(axis) and (self.scene.periodic[axis] or not atmosphere.is_outermost(axis, side)):
+                rule = Rule.SHARED
+                block.give_ghosts(axis, side, block.read_edge(axis, side, 0))  # until the neighbour's comes
+            elif isinstance(boundary, Fixed | Prescribed):
+                inflow = Inflow(boundary, self.scene, self.grid, self.box, axis, side, corners=True)
+                states = inflow.states(0.0)  # now, so that a mistake shows before the run
+                if isinstance(boundary, Prescribed):
+                    self._inflows[inflow] = prescribed = states
+                elif edge is not None:
+                    states = atmosphere.resting(states, edge, axis, side)
+                block.give_ghosts(axis, side, states, inflow.tracers)
+            elif edge is not None and rule == Rule.OPEN:
+                block.give_ghosts(axis, side, edge)
+        block.set_rule(axis, side, rule)
+        self._rules[axis, side] = rule
+        return prescribed
 
 
-def _rule(word: str) -> Rule:
-    return Rule[word.upper().replace("-", "_")]
+def _rule(boundary: Boundary, borne: bool) -> Rule:
+    if isinstance(boundary, Fixed):
+        return Rule.FREE  # for no cell, but its ghosts weigh as a free side's do
+    # Nothing in a copy holds an atmosphere to its height, and at fifth order it would begin to seep out.
+    if boundary == "free" and borne:
+        return Rule.OPEN
+    return Rule[(boundary.elsewhere if isinstance(boundary, Prescribed) else boundary).upper().replace("-", "_")]

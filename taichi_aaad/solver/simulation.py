@@ -20,6 +20,7 @@ from ..machine.team import ALONE, world
 from ..problem.catalog import SceneLike
 from ..problem.grid import Array, Cells, slices
 from ..problem.state import State, unpacked
+from .atmosphere import balanced_axes
 from .initial import check_representable, initial_state
 from .placement import place
 from .precision import beyond_f32, object_to_f32
@@ -75,6 +76,7 @@ class Simulation:
             settings = check_settings(self.scene, scheme, antidiffusion, cfl, dt, safeguards, stepping)
             team.box(self.grid)
         self.threads = resources.default_threads(team) if threads is None else checks.count("threads", threads)
+        balanced = balanced_axes(self.scene, settings.safeguards)
         pool = resources.pool_size(team, self.threads)
         initial = functools.cache(lambda: initial_state(self.scene, self.grid, team))  # once the mesh is known to fit
         resampled = functools.cache(lambda: source.on(self.grid, self.scene) if source else initial())
@@ -97,6 +99,7 @@ class Simulation:
                         tuple(map(len, team.box(self.grid))),
                         self._units,
                         len(self.scene.tracers),
+                        balanced,
                     )
                     block.set_workers(self.threads)
                     if not self._runtime.on_cpu:
@@ -104,7 +107,7 @@ class Simulation:
             with team.together(), self._runtime.launching(chosen):
                 self.block, self._stepper = block, Stepper(self.scene, self.grid, team, block, settings, start)
 
-        place(self.grid, team, backend, precision, settle, len(self.scene.tracers))
+        place(self.grid, team, backend, precision, settle, (len(self.scene.tracers), len(balanced)))
         self._batch = 1
         if source:
             self.begin(self._state(resampled(), Clock(source.head.time)))

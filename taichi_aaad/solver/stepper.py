@@ -42,8 +42,8 @@ class Stepper:
         self._tried_dt = 0.0
         self._vacuum = VACUUM * team.least(float(start[..., 0].min()))
         self._take_limits_from(start)
+        self.sides = Sides(scene, grid, team, block, start)
         self.configure(settings)
-        self.sides = Sides(scene, grid, team, block)  # last: it may fail on one rank alone
 
     def restore(self, conserved: Array, clock: Clock) -> None:
         self.block.write(conserved)
@@ -64,6 +64,8 @@ class Stepper:
             single,
             viscous=self.scene.viscous,
             tracers=bool(self.scene.tracers),
+            balanced=bool(block.balanced),
+            open=self.sides.open,
         )
         block.set_method(self.method, 0.0 if automatic else settings.antidiffusion)
         if adaptive and settings.antidiffusion:
