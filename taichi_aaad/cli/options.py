@@ -115,6 +115,11 @@ colouring = _together(
     click.option("--cmap", metavar="NAME", help="Any Matplotlib colour map, or ember."),
     click.option("--range", metavar="LOW,HIGH", help="The ends of the colour bar, or of the y axis in 1-D."),
     click.option("--log", is_flag=True, default=None, help="A logarithmic scale."),
+    click.option(
+        "--graph",
+        metavar="NAME",
+        help="A column of the history to draw beside the flow, as mode_amplitude or mixing_width.",
+    ),
     click.option("--title", help="Default: the scene's."),
     click.option("--theme", metavar="dark|light", help="Default: dark."),
     click.option("--size", metavar="WxH", help="In pixels, as 1920x1080, 720p or 4k."),

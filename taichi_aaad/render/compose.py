@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .curve_picture import CurvePicture
 from .field_picture import FieldPicture
-from .layout import Layout, bare_layout, column_layout, frame_unit, rect, slide_layout, stage_layout
+from .layout import Layout, bare_layout, column_layout, frame_unit, graph_layout, rect, slide_layout, stage_layout
 from .look import Look, Range, Size
 from .picture import Picture, Subject
 from .ranges import find_limits as find_limits
@@ -32,6 +32,8 @@ def make_picture(
 
 def choose_layout(subject: Subject, look: Look, default_size: Size = FULL_HD, column: float | None = None) -> Layout:
     size, (aspect, count, beyond) = look.size or default_size, _shape(subject, look)
+    if look.graph is not None:
+        return graph_layout(size, aspect, count, beyond != "open")
     if aspect is None:
         return _curve_layout(size, look.bare, column)
     if column is not None:
@@ -42,7 +44,7 @@ def choose_layout(subject: Subject, look: Look, default_size: Size = FULL_HD, co
 
 
 def window_layout(subject: Subject, look: Look, size: Size, controls: bool) -> Layout:
-    return stage_layout(size, *_shape(subject, look), controls)
+    return stage_layout(size, *_shape(subject, look), controls, look.graph is not None)
 
 
 def _shape(subject: Subject, look: Look) -> tuple[float | None, int, str]:

@@ -9,10 +9,10 @@ from matplotlib.lines import Line2D
 from ..problem.grid import Array, Grid
 from .colours import MARK_NAMES
 from .layout import Layout, Rect, rect
-from .lettering import paste
 from .look import Look, Range
 from .paint import as_packed
 from .picture import Moment, Picture, Subject
+from .ticks import make_logarithmic
 
 
 class CurvePicture(Picture):
@@ -27,8 +27,9 @@ class CurvePicture(Picture):
 
     def frame(self, moment: Moment) -> Array:
         frame = self._plotted(moment)
-        if self._stamp_box is not None:
-            paste(frame, self._stamp_box, self._stamp(self._stamp_box, moment.time))
+        for box, patch in self._patches(moment):
+            target = frame[box.pixels]
+            target[...] = patch[: target.shape[0], : target.shape[1]]
         return frame
 
     def _decorate(self) -> None:
@@ -48,8 +49,9 @@ class CurvePicture(Picture):
                 close = rect(box.right + 9 * unit, box.top, panel.right - box.right - 9 * unit, box.height)
                 self._close_ups.append(self._plot(close, self._zoom, True, look, limits))
                 axes.axvspan(*self._zoom, color=self.theme.rule, alpha=0.6, lw=0)
+            offset = make_logarithmic(axes, limits) if look.log else ""
             if not self.look.bare:
-                axes.set_ylabel(look.label, color=self.theme.ink, size=self.points(2.6 * unit))
+                axes.set_ylabel(look.label + offset, color=self.theme.ink, size=self.points(2.6 * unit))
         for axes, _ in self._mains[:-1] + self._close_ups[:-1]:
             axes.set_xlabel("")
             axes.tick_params(labelbottom=False)
@@ -73,13 +75,11 @@ class CurvePicture(Picture):
 
     def _plot(self, box: Rect, span: Range, dots: bool, look: Look, limits: Range) -> tuple[Axes, list[Line2D]]:
         axes, theme, unit = self.axes(box), self.theme, self.unit
-        axes.set(yscale="log" if look.log else "linear", xlim=span, ylim=limits, facecolor=theme.paper, axisbelow=True)
+        axes.set(xlim=span, ylim=limits, facecolor=theme.paper, axisbelow=True)
         axes.set_xlabel("x", color=theme.ink, size=self.points(2.6 * unit))
         axes.grid(color=theme.rule, lw=self.points(unit / 10))
         axes.yaxis.get_offset_text().set(size=self.points(2.1 * unit))
-        axes.tick_params(
-            which="both", colors=theme.faint, labelsize=self.points(2.1 * unit), length=0, pad=self.points(unit)
-        )
+        axes.tick_params(colors=theme.faint, labelsize=self.points(2.1 * unit), length=0, pad=self.points(unit))
         axes.locator_params(axis="x", nbins=4 if dots else 10)
         axes.spines[:].set_color(theme.rule)
         if look.field == "classifier":
@@ -119,5 +119,4 @@ class CurvePicture(Picture):
             (low, high), (x, values) = axes.get_xlim(), np.concatenate([line.get_xydata() for line in lines]).T
             seen = values[(low <= x) & (x <= high)]
             if seen.size and (margin := 0.08 * np.ptp(seen)) > 1e-9 * abs(seen).max():
-                axes.set_yscale("linear")
                 axes.set_ylim(seen.min() - margin, seen.max() + margin)

@@ -12,6 +12,7 @@ from ..machine.team import Team
 from ..problem.grid import Array, Grid
 from ..problem.state import State, to_conserved
 from .gathering import gathered
+from .graph import Record
 from .ink import Ink
 from .layers import BlockLayer, Layer, as_layer
 from .look import INK, Look, Range, Size
@@ -37,6 +38,7 @@ class Footage:
     stored_times: Sequence[float] = ()
     inks: Sequence[Ink] = ()  # one for each flow
     ink_size: Size | None = None
+    record: Record | None = None
 
     def __init__(self) -> None:
         self._layers: dict[tuple[int, str, int], BlockLayer] = {}
@@ -80,7 +82,9 @@ class Footage:
     def shown(self, look: Look) -> Moment:
         """The present moment. In 2-D it is a view of the flows, which changes as they do."""
         first, *beside = (self.field_now(each.field) for each in look.each)
-        return Moment(first.time, first.values, first.exact, tuple(beside))
+        return Moment(
+            first.time, first.values, first.exact, tuple(beside), self.recorded(look.graph) if look.graph else None
+        )
 
     def field_now(self, field: str) -> Moment:
         indices = range(len(self.subject.labels))
@@ -126,6 +130,10 @@ class Footage:
 
     def _samples(self, fields: Sequence[str], tick: Tick) -> tuple[list[list[Array]], float]:
         """For each field, its values at moments throughout; and how much finer the true mesh is than theirs."""
+        raise NotImplementedError
+
+    def recorded(self, name: str) -> Record:
+        """That number's history, up to now."""
         raise NotImplementedError
 
     def _block(self, index: int) -> Block | None:

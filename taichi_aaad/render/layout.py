@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .look import Size
 
 _TALL = 0.5  # width over height, below which copies side by side fill a slide
+_GRAPH = 0.38  # of the width
 
 
 class Rect(NamedTuple):
@@ -43,6 +44,7 @@ class Layout:
     words: Rect | None = None
     column: bool = False
     controls: Rect | None = None  # the window's
+    graph: Rect | None = None
 
     @property
     def domain_size(self) -> Size:
@@ -94,7 +96,9 @@ def column_layout(size: Size, aspect: float, count: int, column: float, unit: fl
     return Layout(size, unit, panels, 1, rect(margin + shift * 0.7, margin, column, area.height), column=True)
 
 
-def stage_layout(size: Size, aspect: float | None, count: int, beyond: str, controls: bool) -> Layout:
+def stage_layout(
+    size: Size, aspect: float | None, count: int, beyond: str, controls: bool, graph: bool = False
+) -> Layout:
     """The window's: a slim banner, the controls on the right, and the flow in all the rest.
 
     `aspect` is None for curves. `beyond` is "periodic" or "wall" if the domain can be repeated sideways.
@@ -104,15 +108,46 @@ def stage_layout(size: Size, aspect: float | None, count: int, beyond: str, cont
     area, gap, caption = rect(0, banner, size[0] - side, size[1] - banner), unit, 5.5 * unit * (count > 1)
     words = rect(margin, 1.7 * unit, size[0] - 2 * margin, banner - 1.7 * unit)
     column = rect(area.right + margin, banner, side - 2 * margin, area.height - margin) if controls else None
+    area, beside = _split(area) if graph else (area, None)
     if aspect is None:
-        return Layout(size, unit, [area], words=words, controls=column)
+        return Layout(size, unit, [area], words=words, controls=column, graph=beside)
     panels, copies = _pack(area, aspect, count, gap, caption), 1.0
     room = (area.width - (count - 1) * gap) / count / (area.height - caption) / aspect
     if room > 1 and (beyond == "periodic" or (beyond == "wall" and aspect < _TALL)):
         repeated = _pack(area, aspect * room, count, gap, caption)
         if repeated[0].height >= panels[0].height - 1:
             panels, copies = repeated, repeated[0].width / repeated[0].height / aspect
-    return Layout(size, unit, panels, max(copies, 1), words, controls=column)
+    return Layout(size, unit, panels, max(copies, 1), words, controls=column, graph=beside)
+
+
+def graph_layout(size: Size, aspect: float | None, count: int, repeatable: bool) -> Layout:
+    """A slide with the flow on the left and a graph on the right."""
+    unit = frame_unit(size)
+    margin, banner, caption = 3 * unit, 11.5 * unit, 5 * unit * (count > 1)
+    words = rect(margin, margin, size[0] - 2 * margin, banner)
+    area, graph = _split(rect(margin, words.bottom, words.width, size[1] - margin - words.bottom))
+    if aspect is None:
+        return Layout(size, unit, [area], words=words, graph=graph)
+    room = (area.width - 2 * unit * (count - 1)) / count / (area.height - caption) / aspect
+    copies = max(int(room), 1) if repeatable and aspect < _TALL else 1
+    panels = _pack(area, aspect * copies, count, 2 * unit, caption)
+    # The graph takes the width that the panels leave.
+    spare = panels[0].left - area.left
+    panels = [panel._replace(left=panel.left - spare, width=max(panel.width // copies, 1) * copies) for panel in panels]
+    return Layout(
+        size,
+        unit,
+        panels,
+        copies,
+        words,
+        graph=rect(graph.left - 2 * spare, graph.top, graph.width + 2 * spare, graph.height),
+    )
+
+
+def _split(area: Rect) -> tuple[Rect, Rect]:
+    """Into the flow's part and the graph's."""
+    width = round(area.width * (1 - _GRAPH))
+    return area._replace(width=width), rect(area.left + width, area.top, area.width - width, area.height)
 
 
 def _banner_layout(size: Size, aspect: float, count: int, copies: int = 1) -> Layout:
@@ -139,7 +174,7 @@ def _pack(area: Rect, aspect: float, count: int, gap: float, caption: float) -> 
 
     columns = max(range(count, 0, -1), key=width_with)
     rows, fitting = math.ceil(count / columns), max(width_with(columns), 0)
-    width, height = max(int(fitting), 1), max(int(fitting / aspect), 1)
+    width, height = max(int(fitting + 1e-9), 1), max(int(fitting / aspect + 1e-9), 1)
     across, down = width + int(gap), height + int(gap + caption)
     left = area.left + (area.width - columns * across + int(gap)) // 2
     top = area.top + (area.height - rows * down + int(gap)) // 2 + int(caption)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..analysis.diagnostics import exact_curve
+from ..analysis.diagnostics import exact_curve, history_row
+from ..analysis.growth import growth_numbers
 from ..base import checks
 from ..base.errors import InputError
 from ..kernels.block import Block
@@ -15,10 +16,13 @@ from ..problem.state import State, unpacked
 from ..solver.inflows import ghost_states
 from ..solver.simulation import Simulation
 from .footage import Footage, Tick, scheme_label
+from .graph import Record, check_graph
 from .ink import STRIDE_CELLS, most_nodes
 from .layers import reduced
 from .picture import Subject
 from .scouting import scout
+
+_MEASUREMENTS = 300  # at most, for a graph
 
 
 class LiveFootage(Footage):
@@ -98,6 +102,23 @@ class LiveFootage(Footage):
             if not values or field not in ("vorticity", "schlieren"):  # those are scaled up from the scout's mesh
                 values += self.field_now(field).curves()
         return samples, refinement
+
+    def recorded(self, name: str) -> Record:
+        """It is measured on the host, so only now and then, and only when a frame asks."""
+        scene, end = self.sims[0].scene, self.subject.end_time
+        if self.record is None or self.record.times[-1] > self.time:
+            name = check_graph(name, history_row(self.held(0), self.team, scene))
+            self.record = Record(name, scene.instability.rate if scene.instability else None)
+        record, wait = self.record, (min(end, max(scene.end_time, self.time)) - self.start) / _MEASUREMENTS
+        if not record.times or self.time > record.times[-1] + wait or record.times[-1] < self.time == end:
+            record.times.append(self.time)
+            record.rows.append([self._measured(record.name, index) for index in range(len(self.sims))])
+        return record
+
+    def _measured(self, name: str, index: int) -> float:
+        scene, state = self.sims[index].scene, self.held(index)
+        numbers = growth_numbers(scene, state, self.team)
+        return float(numbers[name] if name in numbers else history_row(state, self.team)[name])
 
     def _block(self, index: int) -> Block | None:
         return self.sims[index].block if self.team.size == 1 else None

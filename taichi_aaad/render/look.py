@@ -25,7 +25,7 @@ _NAMED_SIZES = {
     "2160p": (3840, 2160),
     "8k": (7680, 4320),
 }
-_LOOK_OPTIONS = ("field", "cmap", "range", "title", "theme", "bare", "size", "log", "ink")
+_LOOK_OPTIONS = ("field", "cmap", "range", "title", "theme", "bare", "size", "log", "ink", "graph")
 INK = "ink"
 _SIGNED = ("vorticity", "velocity", "velocity-y", "entropy", "classifier", INK)
 _MOST_FIELDS = 6
@@ -44,6 +44,7 @@ class Look:
     quantity: str | None = None  # what the values are, if not `field`
     log: bool = False
     ink: Any = None  # a picture or a function of x and y; None marks the two gases
+    graph: str | None = None  # a column of the history, to draw beside the flow
     beside: tuple["Look", ...] = ()  # the other fields on show
 
     @property
@@ -73,6 +74,7 @@ def check_look(
     size: Any = None,
     log: bool = False,
     ink: Any = None,
+    graph: str | None = None,
 ) -> Look:
     """With several fields, `range` is the first one's, and `cmap` may name a map for each in turn."""
     if dimensions > 2:
@@ -83,6 +85,8 @@ def check_look(
     fields = [_check_shown(name, dimensions, tracers) for name in _listed(field)]
     cmaps = [check_colour_map(name) for name in _listed(cmap)] if cmap else []
     _check_together(fields, cmaps, range, log, ink)
+    if bare and graph is not None:
+        raise InputError("--bare shows the field alone, with no graph. Leave one of the two out.")
     shared = Look(
         field=own_field,
         cmap=None,
@@ -92,6 +96,7 @@ def check_look(
         bare=bool(bare),
         size=None if size is None else check_size(size),
         ink=ink if ink is None or callable(ink) else read_artwork(ink),
+        graph=None if graph is None else str(graph),
     )
     looks = []
     for k, name in enumerate(fields):

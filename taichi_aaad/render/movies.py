@@ -43,7 +43,8 @@ def movie(
     """Writes an MP4, WebM or GIF, or PNG frames if `out` is a folder, at evenly spaced simulated times.
 
     `source` is a scene, a simulation or a list of them, or a stored run's folder. `options` are those of
-    `Simulation`, and field, cmap, range, log, ink, title, theme, bare and size. `progress` is told the share done.
+    `Simulation`, and field, cmap, range, log, ink, graph, title, theme, bare and size.
+    `progress` is told the share done.
 
     A scene defaults to f32 and fast stepping. `minutes=M` picks the finest mesh that fits that wait; `cells="auto"`
     is one minute, and the default for a built-in 2-D scene.
@@ -99,6 +100,8 @@ def film(
                 progress((time - times[0]) / (times[-1] - times[0]))
             signals.check(team)
 
+        if look.graph:
+            footage.recorded(look.graph)  # so that a wrong name is refused before the scout runs
         ranges, layout = footage.ranges(look, tick), choose_layout(subject, look, _default_size(kind))
         watch = RangeWatch(look, ranges)
         footage.advance(times[0], tick)

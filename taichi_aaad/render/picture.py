@@ -3,13 +3,10 @@
 import functools
 import io
 import math
-import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -18,13 +15,14 @@ from matplotlib.figure import Figure
 from ..base.checks import printable
 from ..problem.grid import Array, Grid
 from ..problem.scene import View
+from .graph import Graph, Record
 from .layers import Layer
 from .layout import Layout, Rect, rect
 from .lettering import line_of, wrapped
 from .look import Look, Range
 from .paint import Surface, as_packed
+from .style import DPI, plain_style, points
 
-_DPI = 128  # a power of two, so that inches times it give back whole pixels
 _DOT = "  ·  "
 
 
@@ -55,6 +53,7 @@ class Moment:
     values: list[Any]  # the field, for each simulation: an array, or in 2-D a Layer
     exact: tuple[Array, Array] | None = None  # 1-D: x and the field
     beside: tuple["Moment", ...] = ()  # the other fields on show
+    record: Record | None = None  # for the graph
 
     @property
     def each(self) -> tuple["Moment", ...]:
@@ -66,15 +65,6 @@ class Moment:
         return [*values, *([self.exact[1][np.isfinite(self.exact[1])]] if self.exact else [])]
 
 
-@contextmanager
-def plain_style() -> Iterator[None]:
-    """Free of the user's matplotlibrc, and with their text never read as TeX."""
-    own = {"text.parse_math": False, "svg.fonttype": "none", "pdf.fonttype": 42, "path.simplify": False}
-    with matplotlib.style.context(["default", own]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
-
-
 class Picture:
     def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range | Sequence[Range]) -> None:
         """`limits` is a range, or one for each field on show."""
@@ -83,8 +73,9 @@ class Picture:
         self.size, self.unit, self.theme = layout.size, layout.unit, look.theme
         self.free = layout.controls  # or what the words leave of a column
         self._stamp_box: Rect | None = None
+        self._graph = layout.graph and Graph(layout.graph, self.unit, self.theme, subject.labels, subject.end_time)
         with plain_style():
-            self.figure = Figure((self.size[0] / _DPI, self.size[1] / _DPI), _DPI, facecolor=self.theme.paper)
+            self.figure = Figure((self.size[0] / DPI, self.size[1] / DPI), DPI, facecolor=self.theme.paper)
             self.canvas = FigureCanvasAgg(self.figure)
             if layout.words is not None:
                 (self._write_column if layout.column else self._write_banner)(layout.words)
@@ -99,8 +90,8 @@ class Picture:
     def draw(self, moment: Moment) -> Surface:
         """Leaves alone whatever else has been put on the surface, outside the panels."""
         self._draw(moment)
-        if self._stamp_box is not None:
-            self.surface.paste(self._stamp_box, as_packed(self._stamp(self._stamp_box, moment.time)))
+        for box, patch in self._patches(moment):
+            self.surface.paste(box, patch)
         return self.surface
 
     @functools.cached_property
@@ -112,15 +103,17 @@ class Picture:
         content = io.BytesIO()
         with plain_style():
             self._fix(moment)
+            if self._graph and moment.record:
+                self._graph.fix(self.axes(self._graph.plot_area), moment.record)
             if (box := self._stamp_box) is not None:
                 x, align = (box.left, "left") if self.layout.column else (box.right, "right")
                 text = self._time_text(moment.time)
                 self.text(x, box.top + box.height / 2, text, self._stamp_size, ha=align, va="center_baseline")
-            self.figure.savefig(content, format=kind, dpi=_DPI)
+            self.figure.savefig(content, format=kind, dpi=DPI)
         return content.getvalue()
 
     def points(self, pixels: float) -> float:
-        return max(pixels * 72 / _DPI, 1)
+        return points(pixels)
 
     def text(self, x: float, y: float, text: str, pixels: float, color: str | None = None, **style: Any) -> None:
         place = x / self.size[0], 1 - y / self.size[1]
@@ -144,9 +137,13 @@ class Picture:
     def _key(self, box: Rect) -> None:
         """Fills the room kept for a colour bar."""
 
-    def _stamp(self, box: Rect, time: float) -> Any:
-        theme = self.theme
-        return line_of(box, self._time_text(time), self._stamp_size, theme.ink, theme.paper, not self.layout.column)
+    def _patches(self, moment: Moment) -> Iterator[tuple[Rect, Array]]:
+        """What changes with the moment, outside the panels."""
+        if (box := self._stamp_box) is not None:
+            text, theme, right = self._time_text(moment.time), self.theme, not self.layout.column
+            yield box, as_packed(line_of(box, text, self._stamp_size, theme.ink, theme.paper, right))
+        if self._graph and moment.record:
+            yield self._graph.box, self._graph.pixels(moment.record)
 
     def _time_text(self, time: float) -> str:
         # The same digits in every frame, so that the stamp does not jump.

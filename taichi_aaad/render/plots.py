@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..base import checks
 from ..base.errors import InputError
 from ..base.outputs import STILLS, PathLike, check_writable, write_bytes
@@ -13,6 +15,8 @@ from .media import Media
 from .ranges import RangeWatch, limits_now
 from .sizing import Budget, announce, fitting_cells
 from .sources import open_footage, recipe_of, wait_asked
+
+_GRAPHED = 101  # moments
 
 
 def plot(
@@ -58,6 +62,12 @@ def plot(
             )
         footage.advance(footage.start, tick)
         footage.start_ink(look.ink, layout.domain_size)
+    if look.graph and not footage.stored_times:
+        if time == footage.start:
+            raise InputError("A graph needs a stretch of time. Give the scene, a stored run, or a later `until`.")
+        for passing in np.linspace(footage.start, time, _GRAPHED)[:-1].tolist():
+            footage.advance(passing, tick)
+            footage.recorded(look.graph)
     footage.advance(time, tick)
     moment, content, kind = footage.shown(look), None, path.suffix.lower()[1:] if path else "png"
     with team.together():

@@ -19,6 +19,7 @@ from ..problem.scene import View
 from ..problem.state import State
 from ..storage.snapshots import Snapshot, read_header, read_snapshot, series, snapshot_paths
 from .footage import Footage, Tick, scheme_label
+from .graph import Record, check_graph
 from .ink import most_nodes
 from .layers import reduced
 from .look import Size
@@ -54,6 +55,8 @@ class StoredFootage(Footage):
         self.subject = Subject(
             title, [label], first.grid, view, sides[0], end, sides_along_y=sides[-1], tracers=tuple(first.tracers)
         )
+        self._histories = [getattr(header, "history", {}) for header in headers]
+        self._rate = getattr(first, "settings", {}).get("growth_rate")
         self._index, self._uploaded = 0, -1
         self._device: Block | None = None
         self._strides: list[float] = []  # of the ink, up to each snapshot from the one before
@@ -120,6 +123,13 @@ class StoredFootage(Footage):
             for values, field in zip(samples, fields, strict=True):
                 values += self.field_now(field).curves()
         return samples, 1.0
+
+    def recorded(self, name: str) -> Record:
+        if not all(self._histories):
+            raise InputError("A bare state has no history to graph. Give a scene, or a stored run's folder.")
+        name = check_graph(name, [key for key in self._histories[0] if all(key in row for row in self._histories)])
+        rows = [[row[name]] for row in self._histories[: self._index + 1]]
+        return Record(name, self._rate, list(self.stored_times[: self._index + 1]), rows)
 
     def _block(self, index: int) -> Block | None:
         state, runtime = self.held(0), any_runtime()

@@ -1,7 +1,8 @@
-"""The numbers along a colour bar."""
+"""The numbers along a colour bar or a logarithmic axis."""
 
 import math
 
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .layers import Scale
@@ -24,6 +25,15 @@ def ticks_of(scale: Scale, letters: float) -> tuple[dict[float, str], str]:
     counts = range(math.ceil((low - base) / step - 1e-9), math.floor((high - base) / step + 1e-9) + 1)
     ticks = {base + k * step: _written(k * step) for k in counts}
     return _thinned(ticks, letters), f" {'−' if base > 0 else '+'} {abs(base):.15g}" if base else ""
+
+
+def make_logarithmic(axes: Axes, limits: tuple[float, float]) -> str:
+    """Its y axis, whose own labels would be TeX. Returns what to add to the label."""
+    ticks, offset = ticks_of(Scale(*limits, log=True), 70)
+    axes.set(yscale="log", ylim=limits)
+    axes.set_yticks(list(ticks), list(ticks.values()))
+    axes.minorticks_off()
+    return offset
 
 
 def _written(value: float) -> str:

@@ -236,6 +236,7 @@ class Viewer:
         else:
             self.playback.paused &= not self.playback.at_end
             self.playback.reset()
+            self.screen.footage.record = None
             self.screen.restart()
 
     def _next_scene(self) -> None:

@@ -36,8 +36,8 @@ class Programme:
     ) -> None:
         if "minutes" in options:
             raise InputError("minutes is for movies. In the window, X and Z make the mesh finer and coarser.")
-        if source is None and "start" in options:
-            raise InputError("--from is for one scene. Name it, as in `aaad view kh --from run/`.")
+        if source is None and ("start" in options or "graph" in look_options):
+            raise InputError("--from and --graph are for one scene. Name it, as in `aaad view kh`.")
         self.touring, self._until, self._compare = source is None, until, compare
         self._look_options, self._options = {**look_options, "bare": False}, options
         self._source, self._stop = source, 0
@@ -97,6 +97,7 @@ class Programme:
         sims = [remade(sim, cells=cells, start=sim, dt=(dt := sim.settings.dt) and dt * shorter) for sim in old.sims]
         self.footage, self._remeshed = LiveFootage(sims, max(old.subject.end_time, old.time)), True
         self.footage.take_ink(old)
+        self.footage.record, self.footage.start = old.record, old.start
 
     def rewind(self) -> bool:
         """Returns whether it took new simulations to get back to the start; if not, the caller resets them."""
@@ -114,7 +115,10 @@ class Programme:
 
     def _begin(self, scene: Any) -> None:
         sims = [remade(sim, scene, start=self._start) for sim in self.footage.sims]
-        self.footage, self._remeshed = LiveFootage(sims, self._until), False
+        footage = LiveFootage(sims, self._until)
+        if self.look.graph:
+            footage.recorded(self.look.graph)  # which a new parameter may have made meaningless
+        self.footage, self._remeshed = footage, False
 
     def _choose_look(self, scene: Any, toured: bool) -> None:
         options = self._look_options

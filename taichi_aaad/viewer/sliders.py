@@ -8,6 +8,7 @@ from ..problem.scene import Scene
 
 LARGEST_C = 0.6
 _BELOW, _ABOVE = 30, 5  # how many times nearer to its floor, and further from it, a parameter can be slid
+_DECADES = (-2, 6)  # above its floor, for one that starts there
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Slider:
         share, base = min(max(share, 0), 1), self.floor or 0
         if isinstance(self.usual, bool):
             return share > 0.5
+        if self._from_floor:
+            return base + float(f"{10 ** (_DECADES[0] + share * (_DECADES[1] - _DECADES[0])):.2g}") * (share > 0.02)
         if isinstance(self.usual, int) or self.usual == base:
             low, high = self._ends()
             return type(self.usual)(round(low + share * (high - low), 0 if isinstance(self.usual, int) else 2))
@@ -33,10 +36,17 @@ class Slider:
         base = self.floor or 0
         if isinstance(self.usual, bool):
             return float(value)
+        if self._from_floor:
+            return (math.log10(value - base) - _DECADES[0]) / (_DECADES[1] - _DECADES[0]) if value > base else 0
         if isinstance(self.usual, int) or self.usual == base:
             low, high = self._ends()
             return (value - low) / (high - low)
         return math.log(_BELOW * (value - base) / (self.usual - base), _BELOW * _ABOVE)
+
+    @property
+    def _from_floor(self) -> bool:
+        """As a Reynolds number whose 0 means none: nothing tells its scale."""
+        return isinstance(self.usual, float) and self.usual == self.floor
 
     def _ends(self) -> tuple[float, float]:
         reach = max(abs(self.usual), 10 if isinstance(self.usual, int) else 1)

@@ -239,7 +239,7 @@ def test_fields_side_by_side_are_each_as_alone(tmp_path):
     both, first, second = (pixels(tmp_path / f"{name}.png") for name in ("both", "a", "b"))
     assert np.array_equal(both[:, :200], np.hstack([first, second]))
     aaad.plot("lax", tmp_path / "c.svg", until=0.1, field="density,temperature", log=True)
-    assert all(f">{label}<" in (tmp_path / "c.svg").read_text("utf-8") for label in ("Density", "Temperature"))
+    assert all(f">{label}<" in (tmp_path / "c.svg").read_text("utf-8") for label in ("Density", "Temperature", "1"))
 
 
 @pytest.mark.parametrize(
