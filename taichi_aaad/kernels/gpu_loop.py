@@ -1,7 +1,6 @@
 """A Runge-Kutta stage on a GPU: one face or cell a thread, neighbouring threads on neighbouring addresses.
 
-A thread works out its stencil's primitives and marks for itself: on a GPU arithmetic is cheaper than
-another trip through memory. Every loop has a fixed number of threads, and strides over what is left.
+Every loop has a fixed number of threads, and strides over what is left.
 """
 
 import math
@@ -9,33 +8,19 @@ from typing import Any
 
 import taichi as ti
 
-from ..numerics.algebra import Real, Rows, Static, Vector, both, ends, larger
-from ..numerics.central_upwind import central_upwind_flux
-from ..numerics.characteristics import linearise, mean_gas
-from ..numerics.classification import mark, steepness
-from ..numerics.conduction import conduction, may_be_pocket
-from ..numerics.face import face_flux, face_sides, pacing_speed, reconstruct, thinnest_side
-from ..numerics.gas import euler_flux, is_admissible, is_positive, to_primitive
-from ..numerics.gravity import extra_weight, weigh, with_weight
-from ..numerics.positivity import admissible_side, is_steep, limit_flux
-from ..numerics.slow_flux import slowed
-from ..numerics.tracers import tracer_flux
-from ..numerics.viscosity import viscous_flux
-from ..problem.grid import GHOSTS
+from ..numerics.algebra import Static, Vector, both, larger
+from ..numerics.gas import is_admissible
 from .access import (
-    axis_tuning,
     is_running,
     load,
     source_of,
     store,
     target_of,
-    tracer_bounds,
-    turned_planes,
 )
 from .control import MOST_AXES, Phase, Value, Word
 from .ghosts import fill_line, line_count
+from .gpu_faces import add_transport, extra_weights_offset, face_below, find_flux
 from .runge_kutta import choose_step, finish_stage, first_stage, later_stage, net_inflow, rate_of_change, stage_settings
-from .sideways import beside_face, beside_for_shears, changes_sideways, fraction_sideways, shears
 
 _BLOCK = 128
 _MOST_THREADS = 2**21  # for each of three axes; Vulkan and OpenGL promise only 65,535 blocks
@@ -76,12 +61,15 @@ def sweep(plan: Static, stage: int, phases: int) -> None:
             while line < _if_due(plan, phases, Phase.GHOSTS + axis, line_count(plan, axis)):
                 fill_line(plan, source_of(plan, stage), axis, line)
                 line += fillers
-    ti.loop_config(block_dim=_BLOCK)
-    for axis, thread in ti.ndrange(plan.dimensions, plan.threads):
-        job = thread
-        while job < _if_due(plan, phases, Phase.SWEEP, _count(plan, axis)):
-            _face(plan, source_of(plan, stage), _position(plan, job, axis), axis)
-            job += plan.threads
+    # Tracers and viscosity get a loop of their own, and so registers of their own.
+    for work in ti.static([find_flux, add_transport][: 1 + (plan.method.viscous or plan.method.tracers)]):
+        ti.loop_config(block_dim=_BLOCK)
+        for axis, thread in ti.ndrange(plan.dimensions, plan.threads):
+            job = thread
+            while job < _if_due(plan, phases, Phase.SWEEP, _count(plan, axis)):
+                face = face_below(plan, source_of(plan, stage), _position(plan, job, axis), axis)
+                work(plan, face)
+                job += plan.threads
     ti.loop_config(block_dim=_BLOCK)
     for thread in range(plan.threads):
         job = thread
@@ -155,95 +143,6 @@ def _position(plan: Static, job: int, face_axis: int) -> int:
 
 
 @ti.func
-def _marks(plan: Static, primitives: Rows, tolerance: Real) -> Rows:
-    if ti.static(plan.method.adaptive):
-        pairs = [ends(primitive) for primitive in ti.static(primitives)]
-        slopes = [steepness(pairs[k], pairs[k + 1], pairs[k + 2]) for k in ti.static(range(6))]
-        return [mark(slopes[k], slopes[k + 1], slopes[k + 2], tolerance) for k in ti.static(range(4))]
-    else:
-        return []
-
-
-@ti.func
-def _face(plan: Static, source: int, cell: int, axis: int) -> None:
-    stride, plane = plan.words[Word.STRIDE + axis], plan.words[Word.PLANE]
-    tuning, planes = axis_tuning(plan, axis), turned_planes(plan, axis, plane)
-    line = [
-        ti.Vector([plan.pool[source + cell + k * stride + offset] for offset in ti.static(planes)])
-        for k in ti.static(range(-GHOSTS, GHOSTS))
-    ]
-    primitives = [to_primitive(state, tuning.gamma) for state in ti.static(line)]
-    marks = _marks(plan, primitives, tuning.tolerance)
-    stencil = ti.static(range(GHOSTS - plan.method.reach, GHOSTS + plan.method.reach))
-    fluxes = [euler_flux(line[k], primitives[k]) for k in ti.static(stencil)]
-    cells = [line[GHOSTS - 1], line[GHOSTS]]
-
-    mean = mean_gas(primitives[GHOSTS - 1], primitives[GHOSTS], tuning.gamma)
-    frame = linearise(mean, tuning.gamma)
-    bearings = plan.words[Word.BEARINGS + axis] + cell
-    all_weights = [  # of the faces below cells 1 to 6 of the line
-        weigh(primitives[k - 1], primitives[k], plan.pool[bearings + (k - GHOSTS) * stride], tuning.drop)
-        for k in ti.static(range(1, 7 * plan.method.balanced))
-    ]
-    weights = all_weights[stencil[0] : stencil[-1]]
-    reconstruction = reconstruct(plan.method, mean, frame, [line[k] for k in ti.static(stencil)], weights)
-    waves, rises = reconstruction[:-2], reconstruction[-2:]
-    thinnest = thinnest_side(plan.method, cells, tuning.vacuum)
-    trials = face_sides(frame, cells, with_weight(frame, rises, weights), tuning.gamma)
-    sides = [admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum) for k in ti.static(range(2))]
-    base_flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
-    low, pair = source + cell - stride, [primitives[GHOSTS - 1], primitives[GHOSTS]]
-    sideways = changes_sideways(plan, beside_face(plan, low, axis, 0), 0, tuning)
-    flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, fluxes, marks, tuning)
-    face = plan.words[Word.FACES + axis] + cell
-    if ti.static(plan.method.balanced):
-        extra = extra_weight(all_weights, primitives[:-1], tuning.drop, plan.method.order)
-        plan.pool[face + _extra_weights(plan)] = extra
-        if tuning.drop != 0.0:
-            flux = slowed(flux, sides, pair, fluxes, tuning.gamma, plan.method)
-    repairs = ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
-    if may_be_pocket(primitives):
-        inflow = conduction(primitives, tuning)
-        flux += inflow
-        repairs += ti.Vector([ti.select(inflow[0] < 0.0, 1, 0), ti.select(inflow[0] > 0.0, 1, 0)])
-    if tuning.limiting or is_steep(plan.method, primitives, tuning):
-        flux, left, right = limit_flux(flux, cells[0], cells[1], tuning)
-        repairs += ti.Vector([ti.select(left, 1, 0), ti.select(right, 1, 0)])
-    if repairs[0] + repairs[1]:
-        _count_repairs(plan, cell, axis, repairs)
-    if ti.static(plan.method.viscous):
-        flux += viscous_flux(pair, shears(plan, beside_for_shears(plan, low, axis), 0, tuning), tuning)
-    for k in ti.static(range(plan.components)):
-        plan.pool[face + planes[k]] = flux[k]
-    plan.pool[face + plan.components * plane] = pacing_speed(plan.method, speed, pair, tuning)
-    if ti.static(plan.method.tracers):
-        for tracer in range(plan.words[Word.TRACERS]):
-            masses, bounds = source + cell + (plan.components + tracer) * plane, tracer_bounds(plan, tracer)
-            fractions = [plan.pool[masses + (k - GHOSTS) * stride] / line[k][0] for k in ti.static(range(2 * GHOSTS))]
-            changes = changes_sideways(plan, beside_face(plan, low, axis, plan.components + tracer), 0, tuning)
-            around = fraction_sideways(changes, sideways, fractions, mean)
-            carried = tracer_flux(plan.method, fractions, around, primitives, flux[0], speed, bounds, tuning)
-            plan.pool[face + (plan.components + 1 + tracer) * plane] = carried
-
-
-@ti.func
-def _extra_weights(plan: Static) -> int:
-    """Their offset among a face's values."""
-    return (plan.components + 1 + plan.words[Word.TRACERS]) * plan.words[Word.PLANE]
-
-
-@ti.func
-def _count_repairs(plan: Static, cell: int, axis: int, repairs: Vector) -> None:
-    """Those of the two cells beside a face, unless they are ghosts."""
-    within = cell
-    if axis > 0:
-        within = cell % plan.words[Word.STRIDE + axis - 1]
-    above = within // plan.words[Word.STRIDE + axis]
-    inside = above < plan.words[Word.CELLS + axis]
-    plan.words[Word.NEW_REPAIRS] += ti.select(above > 0, repairs[0], 0) + ti.select(inside, repairs[1], 0)
-
-
-@ti.func
 def _advance_cell(plan: Static, stage: int, cell: int) -> None:
     axes = ti.static(range(plan.dimensions))
     settings, plane = stage_settings(plan, stage), plan.words[Word.PLANE]
@@ -253,7 +152,7 @@ def _advance_cell(plan: Static, stage: int, cell: int) -> None:
     inflows = [load(plan, low[axis], plane) - load(plan, high[axis], plane) for axis in ti.static(axes)]
     if ti.static(plan.method.balanced):
         for axis in ti.static(axes):
-            inflows[axis][1 + axis] += plan.pool[high[axis] + _extra_weights(plan)]
+            inflows[axis][1 + axis] += plan.pool[high[axis] + extra_weights_offset(plan)]
     result = rate_of_change(plan.method, state, inflows, settings)
     if stage > 0:
         result = later_stage(load(plan, plan.words[Word.CURRENT] + cell, plane), state, result, settings)

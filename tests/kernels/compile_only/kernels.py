@@ -36,9 +36,11 @@ def every_kernel(runtime, precision):
             {"plan": plan, "stage": 0, "phases": 0},
         )
         if kind == "auto" and dimensions > 1:
-            rich = arena.plan(dataclasses.replace(method, viscous=True, tracers=True), (64,) * dimensions)
+            rich = arena.plan(
+                dataclasses.replace(method, viscous=True, tracers=True, balanced=True, open=True), (64,) * dimensions
+            )
             yield (
-                f"run_stage_{dimensions}d_order{order}_viscous_tracers",
+                f"run_stage_{dimensions}d_order{order}_all_features",
                 launches.run_stage,
                 {"plan": rich, "stage": 0, "phases": 0},
             )

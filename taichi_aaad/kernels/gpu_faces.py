@@ -1,0 +1,187 @@
+"""One face on a GPU.
+
+A thread works out its stencil's primitives and marks for itself: on a GPU arithmetic is cheaper than another
+trip through memory. It stores the flux and reads its cells and settings again before each further job,
+or it runs out of registers.
+"""
+
+import taichi as ti
+
+from ..numerics.algebra import Real, Record, Rows, Static, Vector, ends
+from ..numerics.central_upwind import central_upwind_flux
+from ..numerics.characteristics import linearise, mean_gas
+from ..numerics.classification import mark, steepness
+from ..numerics.conduction import conduction, may_be_pocket
+from ..numerics.face import face_flux, face_sides, pacing_speed, reconstruct, thinnest_side
+from ..numerics.gas import euler_flux, is_positive, to_primitive
+from ..numerics.gravity import extra_weight, weigh, with_weight
+from ..numerics.positivity import admissible_side, is_steep, limit_flux
+from ..numerics.slow_flux import slowed
+from ..numerics.tracers import tracer_flux
+from ..numerics.viscosity import viscous_flux
+from ..problem.grid import GHOSTS
+from .access import (
+    axis_tuning,
+    tracer_bounds,
+    turned_planes,
+)
+from .control import Word
+from .sideways import beside_face, beside_for_shears, changes_sideways, fraction_sideways, shears
+
+
+@ti.func
+def _marks(plan: Static, primitives: Rows, tolerance: Real) -> Rows:
+    if ti.static(plan.method.adaptive):
+        pairs = [ends(primitive) for primitive in ti.static(primitives)]
+        slopes = [steepness(pairs[k], pairs[k + 1], pairs[k + 2]) for k in ti.static(range(6))]
+        return [mark(slopes[k], slopes[k + 1], slopes[k + 2], tolerance) for k in ti.static(range(4))]
+    else:
+        return []
+
+
+@ti.func
+def face_below(plan: Static, source: int, cell: int, axis: int) -> Record:
+    plane = plan.words[Word.PLANE]
+    return ti.Struct(
+        axis=axis,
+        cell=cell,
+        low=source + cell - plan.words[Word.STRIDE + axis],
+        values=plan.words[Word.FACES + axis] + cell,
+        speed=plan.words[Word.FACES + axis] + cell + plan.components * plane,
+        planes=ti.Vector(turned_planes(plan, axis, plane)),
+    )
+
+
+@ti.func
+def find_flux(plan: Static, face: Record) -> None:
+    if _wave_flux(plan, face, axis_tuning(plan, face.axis)):
+        _safeguard(plan, face, axis_tuning(plan, face.axis))
+
+
+@ti.func
+def add_transport(plan: Static, face: Record) -> None:
+    """Tracers and viscosity, after `find_flux`."""
+    if ti.static(plan.method.tracers):
+        _carry_tracers(plan, face, axis_tuning(plan, face.axis))
+    _diffuse(plan, face, axis_tuning(plan, face.axis))
+
+
+@ti.func
+def _read(plan: Static, face: Record, address: int) -> Vector:
+    return ti.Vector([plan.pool[address + face.planes[k]] for k in ti.static(range(plan.components))])
+
+
+@ti.func
+def _write_flux(plan: Static, face: Record, flux: Vector) -> None:
+    for k in ti.static(range(plan.components)):
+        plan.pool[face.values + face.planes[k]] = flux[k]
+
+
+@ti.func
+def _line(plan: Static, face: Record, reach: Static) -> Rows:
+    """The states of `reach` cells on each side."""
+    stride = plan.words[Word.STRIDE + face.axis]
+    return [_read(plan, face, face.low + k * stride) for k in ti.static(range(1 - reach, 1 + reach))]
+
+
+@ti.func
+def _wave_flux(plan: Static, face: Record, tuning: Record) -> int:
+    """Returns whether the face may need a safeguard."""
+    stride, line = plan.words[Word.STRIDE + face.axis], _line(plan, face, GHOSTS)
+    primitives = [to_primitive(state, tuning.gamma) for state in ti.static(line)]
+    suspect = ti.select(may_be_pocket(primitives), 1, ti.select(is_steep(plan.method, primitives, tuning), 1, 0))
+    marks = _marks(plan, primitives, tuning.tolerance)
+    stencil = ti.static(range(GHOSTS - plan.method.reach, GHOSTS + plan.method.reach))
+    fluxes = [euler_flux(line[k], primitives[k]) for k in ti.static(stencil)]
+    cells = [line[GHOSTS - 1], line[GHOSTS]]
+
+    mean = mean_gas(primitives[GHOSTS - 1], primitives[GHOSTS], tuning.gamma)
+    frame = linearise(mean, tuning.gamma)
+    bearings = plan.words[Word.BEARINGS + face.axis] + face.cell
+    all_weights = [  # of the faces below cells 1 to 6 of the line
+        weigh(primitives[k - 1], primitives[k], plan.pool[bearings + (k - GHOSTS) * stride], tuning.drop)
+        for k in ti.static(range(1, 7 * plan.method.balanced))
+    ]
+    if ti.static(plan.method.balanced):
+        extra = extra_weight(all_weights, primitives[:-1], tuning.drop, plan.method.order)
+        plan.pool[face.values + extra_weights_offset(plan)] = extra
+    weights = all_weights[stencil[0] : stencil[-1]]
+    reconstruction = reconstruct(plan.method, mean, frame, [line[k] for k in ti.static(stencil)], weights)
+    waves, rises = reconstruction[:-2], reconstruction[-2:]
+    thinnest = thinnest_side(plan.method, cells, tuning.vacuum)
+    trials = face_sides(frame, cells, with_weight(frame, rises, weights), tuning.gamma)
+    _count_repairs(
+        plan, face, ti.Vector([ti.select(is_positive(trial, thinnest), 0, 1) for trial in ti.static(trials)])
+    )
+    sides = [admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum) for k in ti.static(range(2))]
+    base_flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
+    sideways = changes_sideways(plan, beside_face(plan, face.low, face.axis, 0), 0, tuning)
+    flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, fluxes, marks, tuning)
+    if ti.static(plan.method.balanced):
+        if tuning.drop != 0.0:
+            flux = slowed(flux, sides, [primitives[GHOSTS - 1], primitives[GHOSTS]], fluxes, tuning.gamma, plan.method)
+    _write_flux(plan, face, flux)
+    plan.pool[face.speed] = speed
+    return ti.select(tuning.limiting, 1, suspect)
+
+
+@ti.func
+def _safeguard(plan: Static, face: Record, tuning: Record) -> None:
+    line, flux = _line(plan, face, GHOSTS), _read(plan, face, face.values)
+    primitives, repairs = [to_primitive(state, tuning.gamma) for state in ti.static(line)], ti.Vector([0, 0])
+    if may_be_pocket(primitives):
+        inflow = conduction(primitives, tuning)
+        flux += inflow
+        repairs += ti.Vector([ti.select(inflow[0] < 0.0, 1, 0), ti.select(inflow[0] > 0.0, 1, 0)])
+    if tuning.limiting or is_steep(plan.method, primitives, tuning):
+        flux, left, right = limit_flux(flux, line[GHOSTS - 1], line[GHOSTS], tuning)
+        repairs += ti.Vector([ti.select(left, 1, 0), ti.select(right, 1, 0)])
+    _count_repairs(plan, face, repairs)
+    _write_flux(plan, face, flux)
+
+
+@ti.func
+def _diffuse(plan: Static, face: Record, tuning: Record) -> None:
+    """The viscous terms if there are any, and what they and tracers ask of Δt."""
+    cells = [to_primitive(state, tuning.gamma) for state in ti.static(_line(plan, face, 1))]
+    speed = plan.pool[face.speed]
+    plan.pool[face.speed] = pacing_speed(plan.method, speed, cells, tuning)
+    if ti.static(plan.method.viscous):
+        viscous = viscous_flux(cells, shears(plan, beside_for_shears(plan, face.low, face.axis), 0, tuning), tuning)
+        flux = _read(plan, face, face.values) + viscous
+        _write_flux(plan, face, flux)
+
+
+@ti.func
+def _carry_tracers(plan: Static, face: Record, tuning: Record) -> None:
+    stride, plane = plan.words[Word.STRIDE + face.axis], plan.words[Word.PLANE]
+    mass, speed = plan.pool[face.values], plan.pool[face.speed]
+    primitives = [to_primitive(state, tuning.gamma) for state in ti.static(_line(plan, face, GHOSTS))]
+    mean = mean_gas(primitives[GHOSTS - 1], primitives[GHOSTS], tuning.gamma)
+    of_density = changes_sideways(plan, beside_face(plan, face.low, face.axis, 0), 0, tuning)
+    for tracer in range(plan.words[Word.TRACERS]):
+        component, bounds = plan.components + tracer, tracer_bounds(plan, tracer)
+        first = face.low + component * plane - (GHOSTS - 1) * stride
+        fractions = [plan.pool[first + k * stride] / primitives[k][0] for k in ti.static(range(2 * GHOSTS))]
+        changes = changes_sideways(plan, beside_face(plan, face.low, face.axis, component), 0, tuning)
+        sideways = fraction_sideways(changes, of_density, fractions, mean)
+        flux = tracer_flux(plan.method, fractions, sideways, primitives, mass, speed, bounds, tuning)
+        plan.pool[face.speed + (1 + tracer) * plane] = flux
+
+
+@ti.func
+def extra_weights_offset(plan: Static) -> int:
+    """Their offset among a face's values."""
+    return (plan.components + 1 + plan.words[Word.TRACERS]) * plan.words[Word.PLANE]
+
+
+@ti.func
+def _count_repairs(plan: Static, face: Record, repairs: Vector) -> None:
+    """Those of the two cells beside a face, unless they are ghosts."""
+    if repairs[0] + repairs[1]:
+        within = face.cell
+        if face.axis > 0:
+            within = face.cell % plan.words[Word.STRIDE + face.axis - 1]
+        above = within // plan.words[Word.STRIDE + face.axis]
+        inside = above < plan.words[Word.CELLS + face.axis]
+        plan.words[Word.NEW_REPAIRS] += ti.select(above > 0, repairs[0], 0) + ti.select(inside, repairs[1], 0)
