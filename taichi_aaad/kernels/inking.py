@@ -146,7 +146,11 @@ def _ink_at(channels: Static, laid: Static, inflow: Static, place: Vector, pixel
             starts, total = (c * pixels[0] + rows) * pixels[1], 0.0
             for i in ti.static(range(4)):
                 total += across[i] * along.dot(ti.Vector([laid[starts[i] + lanes[j]] for j in ti.static(range(4))]))
-            ink[c] = smaller(larger(total, 0.0), 1.0)
+            least, largest = 0.0, 1.0
+            if ti.static(channels > 1):  # a picture's colours lie between those, and an overshoot would be a halo
+                near = ti.Vector([laid[starts[i] + lanes[j]] for i, j in ti.static(ti.ndrange((1, 3), (1, 3)))])
+                least, largest = near.min(), near.max()
+            ink[c] = smaller(larger(total, least), largest)
     for axis in ti.static(range(2)):
         beyond = larger(-place[axis], place[axis] - (pixels[axis] - 1))
         if beyond > 0:

@@ -14,7 +14,7 @@ from ..base.errors import InputError
 MOST_PIXELS = 64_000_000
 _FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "TIFF", "BMP")
 _KEPT = (4096, 4096)
-_NIGHT, _DAY = (11, 14, 20), (255, 255, 255)
+_NIGHT, _DAY = (7, 18, 56), (255, 255, 255)
 
 
 def read_artwork(given: Any) -> Image.Image:

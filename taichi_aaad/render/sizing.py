@@ -58,15 +58,27 @@ def fitting_cells(scene: Scene, compare: Any, options: dict[str, Any], budget: B
     allowed = max(budget.seconds - drawing * (trials[0].backend == "cpu"), _LEAST_FOR_STEPS * budget.seconds)
     slowing = _SLOWER[budget.live] * (1 + _INK_SHARE * budget.inked)
 
-    def fits(cells: tuple[int, ...]) -> bool:
-        count, share = max(steps * (cells[0] / fine[0]) ** power, budget.frames), math.prod(cells) // team.size
-        seconds = sum(count * timer(share) * slowing + _SET_UP * share for timer in timers)
-        return seconds <= allowed and math.prod(cells) <= math.prod(most)
+    def finest(diffusive: float) -> tuple[int, ...]:
+        """`diffusive` times the square of the cells along x is the least number of steps that viscosity allows."""
 
-    side = 2 * _GRAIN
-    while fits(_in_proportion(scene, finer := side + _GRAIN * max(side // (32 * _GRAIN), 1))):
-        side = finer
-    return team.share(_in_proportion(scene, side))
+        def fits(cells: tuple[int, ...]) -> bool:
+            count = max(steps * (cells[0] / fine[0]) ** power, diffusive * cells[0] ** 2, budget.frames)
+            share = math.prod(cells) // team.size
+            seconds = sum(count * timer(share) * slowing + _SET_UP * share for timer in timers)
+            return seconds <= allowed and math.prod(cells) <= math.prod(most)
+
+        side = 2 * _GRAIN
+        while fits(_in_proportion(scene, finer := side + _GRAIN * max(side // (32 * _GRAIN), 1))):
+            side = finer
+        return team.share(_in_proportion(scene, side))
+
+    cells = finest(0)
+    if scene.viscous and "dt" not in options:  # its limit on Δt may show only on a finer mesh than the trials'
+        probe = Simulation(scene, **{**each[-1], "cells": cells})
+        begun = probe.time
+        probe.step()
+        cells = finest((until - begun) / (probe.time - begun) / cells[0] ** 2)
+    return cells
 
 
 def mesh_of(scene: Scene, cells: float) -> tuple[int, ...]:

@@ -30,7 +30,8 @@ def step_seconds(sim: Simulation, on_mesh: Callable[[int], Simulation], most_cel
     settings = sim.settings
     facts = platform.node(), __version__, sim.device.name, sim.backend, sim.precision, sim.threads, sim.scheme
     kind = sim.grid.dimensions, settings.antidiffusion == "auto", any_prescribed(sim.scene.boundaries)
-    key, known = " ".join(map(str, (*facts, *kind))), _remembered()
+    gas = sim.scene.viscous, len(sim.scene.tracers)
+    key, known = " ".join(map(str, (*facts, *kind, *gas))), _remembered()
     if key not in known:
         busy = psutil.cpu_percent(0.1) > 30  # then it is slower than it will usually be
         expiry = time.time() + (_KEPT_IF_BUSY if busy else _KEPT_SECONDS)

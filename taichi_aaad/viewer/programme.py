@@ -17,7 +17,7 @@ TOUR = (
     ("rayleigh-taylor", "density"),
     ("shock-bubble", "density"),
     ("rayleigh-taylor-multimode", "ink"),
-    ("double-mach", "schlieren"),
+    ("double-mach", "density"),
     ("richtmyer-meshkov", "ink"),
     ("riemann-3", "density"),
 )

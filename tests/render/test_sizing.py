@@ -75,3 +75,12 @@ def test_a_device_is_measured_once(tmp_path, filmed, monkeypatch):
             (tmp_path / "cache" / "taichi-aaad" / "speeds.json").write_text(damage)
         aaad.movie("kh", tmp_path / "a.mp4", minutes=0.2, size=(64, 64), **F64)
     assert len(measured) == 2 and filmed[0].grid == filmed[1].grid and math.prod(filmed[0].grid.cells) > 32**2
+
+
+@pytest.mark.slow
+def test_the_short_steps_of_a_viscous_gas_are_allowed_for(tmp_path, filmed, known_speed):
+    scene = changed("kh", kinematic_viscosity=2e-3, end_time=0.5)
+    aaad.movie(scene, tmp_path / "a.mp4", minutes=0.5, size=(64, 64), **F64)
+    (sim,) = filmed
+    sim.step()
+    assert 0.5 * 30 < 4e-7 * sim.grid.size * scene.end_time / sim.time < 30
