@@ -21,6 +21,7 @@ KINDS = (
     "classifier",
 )
 _CHEAP = ("density", "per_mass")  # beside which a loop over one cell is the most of the work
+_COSTLY = ("entropy", "vorticity", "schlieren")  # every other cell of a wide block does; a slope spans two anyway
 _FAR = 1e30  # keeps sums of shares finite in f32
 
 
@@ -130,10 +131,14 @@ def derive(
             elif ti.static(KINDS[kind] in _CHEAP) and single:
                 mean = _value(arena, KINDS[kind], narrow, low, mesh, gamma)
             else:
-                for i in range(low[0], high[0]):
-                    for j in range(low[1], high[1]):
-                        mean += _value(arena, KINDS[kind], narrow, ti.Vector([i, j]), mesh, gamma)
-                mean /= (high[0] - low[0]) * (high[1] - low[1])
+                steps = ti.Vector([1, 1])
+                if ti.static(KINDS[kind] in _COSTLY):
+                    steps += ti.cast(high - low > 2, ti.i32)
+                counts = (high - low + steps - 1) >> (steps - 1)
+                for i in range(counts[0]):
+                    for j in range(counts[1]):
+                        mean += _value(arena, KINDS[kind], narrow, low + steps * ti.Vector([i, j]), mesh, gamma)
+                mean /= counts[0] * counts[1]
             share = mean - origin
             if logarithmic:
                 share = _log(mean / origin, narrow)

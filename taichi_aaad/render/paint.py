@@ -48,7 +48,9 @@ class Surface:
     def paste(self, box: Rect, patch: Array) -> None:
         left, top, width, height = self._within(box)
         patch = patch[top - box.top :, left - box.left :][:height, :width]
-        if patch.size:
+        if self.runtime.on_cpu:  # quicker than waking the workers
+            self.read()[top : top + patch.shape[0], left : left + patch.shape[1]] = patch
+        elif patch.size:
             source, start = np.ascontiguousarray(patch).ravel(), top * self.size[0] + left
             with self.runtime.launching("f32"):
                 copy_pixels(self.runtime.on_cpu, source, self.pixels, patch.shape[::-1], start, (1, self.size[0]), 0)

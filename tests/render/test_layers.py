@@ -35,7 +35,7 @@ def values_of(plane):
 
 @pytest.mark.parametrize("field", field_names(2))
 def test_the_device_derives_what_numpy_does(field):
-    for sides, size in ((("periodic", "wall"), (99, 99)), (("free", "periodic"), (7, 9))):
+    for sides, size in ((("periodic", "wall"), (99, 99)), (("free", "periodic"), (12, 9))):
         sim = aaad.Simulation(in_far_units(random_scene(1, (23, 18), sides)))
         (layer,), truth = LiveFootage([sim], None).field_now(field).values, aaad.field_values(sim.state, field)
         for log in (False, True)[: 1 + (has_logarithm(field) and truth.min() > 0)]:
@@ -43,6 +43,17 @@ def test_the_device_derives_what_numpy_does(field):
             expected = ArrayLayer(truth, field == "classifier").plane(scale, size)
             assert values_of(layer.plane(scale, size)) == pytest.approx(values_of(expected), abs=1e-6)
         assert np.percentile(layer.sample(), (0, 100)) == pytest.approx(np.percentile(truth, (0, 100)), rel=1e-5)
+
+
+@pytest.mark.parametrize("field", ["pressure", "schlieren"])
+def test_a_mesh_finer_than_the_picture_loses_no_thin_line(field):
+    scene = aaad.Scene(
+        "a", ((0, 1), (0, 1)), (64, 64), 1, lambda x, y: (1 + (x > 0.3 + 0.4 * y), 0, 0, 1 + (abs(x - y) < 0.01))
+    )
+    sim = aaad.Simulation(scene)
+    (layer,), truth = LiveFootage([sim], None).field_now(field).values, aaad.field_values(sim.state, field)
+    rows = values_of(layer.plane(Scale(0, 1), (16, 16))).mean(axis=0)
+    assert rows == pytest.approx(truth.reshape(64, 16, 4).mean(axis=(0, 2)), rel=0.1)
 
 
 def test_a_tracer_is_a_field_live_and_stored_and_the_ink_marks_the_first(tmp_path):
