@@ -24,5 +24,5 @@ scene = aaad.Scene(
     initial=initial,
     boundaries=("periodic", "periodic", "wall"),
     instability=aaad.Instability("z", densities=(heavy, 1)),
-    view=aaad.View(range=(0.75 * min(1, heavy), 1.15 * max(1, heavy)), live_cells=64),
+    view=aaad.View(range=(0.75 * min(1, heavy), 1.15 * max(1, heavy)), camera=(-62, 28), live_cells=64),
 )

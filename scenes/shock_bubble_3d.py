@@ -26,5 +26,7 @@ scene = aaad.Scene(
     end_time=2.5,
     initial=initial,
     boundaries=("free", "wall", "wall"),
-    view=aaad.View(range=(0.7 * min(1, bubble), 1.3 * shocked[0] * max(1, bubble)), live_cells=54),
+    view=aaad.View(
+        range=(0.7 * min(1, bubble), 1.3 * shocked[0] * max(1, bubble)), camera=(-55, 18, 1.3), live_cells=54
+    ),
 )

@@ -26,5 +26,5 @@ scene = aaad.Scene(
     initial=initial,
     boundaries="wall" if octant else "periodic",
     viscosity=1 / reynolds,
-    view=aaad.View(field="vorticity", live_cells=32),
+    view=aaad.View(field="q-criterion", camera=(-60, 22), live_cells=32),
 )

@@ -24,17 +24,27 @@ LABELS = {
     "temperature": "Temperature",
     "entropy": "Entropy",
     "velocity-y": "Velocity along y",
+    "velocity-z": "Velocity along z",
+    "vorticity-magnitude": "Vorticity",
+    "q-criterion": "Q-criterion",
+}
+_DIMENSIONS = {
+    "vorticity": (2,),
+    "velocity-y": (2, 3),
+    **dict.fromkeys(("velocity-z", "vorticity-magnitude", "q-criterion"), (3,)),
 }
 
 
 def field_names(dimensions: int, tracers: Iterable[str] = ()) -> list[str]:
-    return [*(name for name in LABELS if dimensions > 1 or name not in ("vorticity", "velocity-y")), *tracers]
+    return [*(name for name in LABELS if dimensions in _DIMENSIONS.get(name, (1, 2, 3))), *tracers]
 
 
 def check_field(name: str, dimensions: int, tracers: Collection[str] = ()) -> str:
     name, known = choice("field", name, [*LABELS, *tracers]), field_names(dimensions, tracers)
+    if (name, dimensions) == ("vorticity", 3):
+        return "vorticity-magnitude"
     if name not in known:
-        raise InputError(f"A 1-D flow has no {name}. Choose from: {', '.join(known)}.")
+        raise InputError(f"A {dimensions}-D flow has no {name}. Choose from: {', '.join(known)}.")
     return name
 
 
@@ -60,13 +70,18 @@ def field_values(state: State, name: str, team: Team = ALONE) -> Array:
             return np.sqrt(2 * state.kinetic_energy / state.density)
         case "mach":
             return np.sqrt(2 * state.kinetic_energy / (state.gamma * state.pressure))
-        case "vorticity":
+        case "vorticity" | "vorticity-magnitude":
             velocity = np.moveaxis(state.velocity, -1, 0)
             spins = [
                 _derivative(velocity[b], a, state, team) - _derivative(velocity[a], b, state, team)
                 for a, b in itertools.combinations(axes, 2)
             ]
             return spins[0] if len(spins) == 1 else np.sqrt(sum(spin**2 for spin in spins))
+        case "velocity-z":
+            return state.velocity[..., 2]
+        case "q-criterion":  # half of the rotation rate's square less the strain rate's
+            slopes = [[_derivative(u, axis, state, team) for u in np.moveaxis(state.velocity, -1, 0)] for axis in axes]
+            return -0.5 * np.sum([slopes[a][b] * slopes[b][a] for a in axes for b in axes], axis=0)
         case "schlieren":
             return np.sqrt(sum(_derivative(state.density, axis, state, team) ** 2 for axis in axes))
         case _:

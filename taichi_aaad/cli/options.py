@@ -109,7 +109,7 @@ colouring = _together(
         "--field",
         metavar="A[,B]",
         help="density, pressure, temperature, entropy, speed, mach, velocity, velocity-y, vorticity, schlieren, "
-        "classifier, ink or a tracer's name. Several go side by side.",
+        "classifier, ink, in 3-D velocity-z and q-criterion, or a tracer's name. Several go side by side.",
     ),
     click.option("--ink", metavar="PICTURE", help="A picture for the flow to stir. It implies --field ink."),
     click.option("--cmap", metavar="NAME", help="Any Matplotlib colour map, or ember."),
@@ -120,6 +120,12 @@ colouring = _together(
         metavar="NAME",
         help="A column of the history to draw beside the flow, as mode_amplitude or mixing_width.",
     ),
+    click.option("--slice", metavar="z=0.5", help="3-D: a flat picture of that plane."),
+    click.option(
+        "--render", metavar="surface|volume", help="3-D: a lit surface (the default), or a translucent cloud."
+    ),
+    click.option("--level", type=float, help="3-D: the value on the surface. Default: found from the range."),
+    click.option("--camera", metavar="AZ,EL[,ZOOM]", help="3-D: where to look from, in degrees."),
     click.option("--title", help="Default: the scene's."),
     click.option("--theme", metavar="dark|light", help="Default: dark."),
     click.option("--size", metavar="WxH", help="In pixels, as 1920x1080, 720p or 4k."),

@@ -61,6 +61,7 @@ def view(scene: str | None, **given: Any) -> None:
 @click.option("-o", "--out", metavar="FILE", help="x.mp4, x.webm, x.gif, or frames/ for PNGs. Default: SCENE.mp4.")
 @click.option("--seconds", type=float, help="The movie's length. Default: 8; for DIR, a frame for each snapshot.")
 @click.option("--fps", type=float, help="Frames a second. Default: 30; 25 for a GIF.")
+@click.option("--orbit", type=float, metavar="DEGREES", help="3-D: how far the camera goes round. Default: 70.")
 @options.minutes
 @options.colouring
 @options.bare
@@ -69,7 +70,7 @@ def view(scene: str | None, **given: Any) -> None:
 def movie(source: str, out: str | None, **given: Any) -> None:
     """Make a movie of a scene, or of the run stored in DIR.
 
-    A built-in 2-D scene gets the finest mesh that takes about a minute here.
+    A built-in 2-D scene gets the finest mesh that takes about a minute here, and a 3-D one about four.
     """
     subject, stem, chosen = _source(source, given)
 

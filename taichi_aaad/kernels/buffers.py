@@ -13,6 +13,7 @@ Buffer = Any  # NumPy's on the CPU, whose kernels work on it in place; Taichi's 
 Floats: Any = ti.types.ndarray(ti.f32, ndim=1)
 Integers: Any = ti.types.ndarray(ti.i32, ndim=1)
 Pair: Any = ti.types.vector(2, ti.i32)
+Triple: Any = ti.types.vector(3, ti.i32)
 Quad: Any = ti.types.vector(4, ti.i32)
 Point: Any = ti.types.vector(2, ti.f32)
 

@@ -1,11 +1,11 @@
-"""Fields worked out from a 2-D state where it lies, in its stored units. `analysis.fields` has them in NumPy."""
+"""Fields worked out from a 2-D or 3-D state where it lies, in its stored units. `analysis.fields` has them in NumPy."""
 
 # mypy: disable-error-code="no-untyped-def"
 import taichi as ti
 
 from ..numerics.algebra import Real, Record, Static, Vector, dot, ends, larger, last, middle
 from ..numerics.gas import to_primitive
-from .buffers import Floats, Pair, Quad, block_size, neighbour, task_count, task_span
+from .buffers import Floats, Triple, block_size, neighbour, task_count, task_span
 from .marks import mark_of
 
 KINDS = (
@@ -17,6 +17,8 @@ KINDS = (
     "speed",
     "mach",
     "vorticity",
+    "vorticity-magnitude",
+    "q-criterion",
     "schlieren",
     "classifier",
 )
@@ -26,14 +28,9 @@ _FAR = 1e30  # keeps sums of shares finite in f32
 
 
 @ti.func
-def _address(place: Vector, cell: Vector) -> int:
-    return place[0] + cell[0] * place[1] + cell[1] * place[2]
-
-
-@ti.func
-def _gas(arena: Static, place: Vector, cell: Vector, gamma: Real) -> Vector:
-    address = _address(place, cell)
-    return to_primitive(ti.Vector([arena.pool[address + k * place[3]] for k in ti.static(range(4))]), gamma)
+def _gas(arena: Static, mesh: Record, cell: Vector, gamma: Real) -> Vector:
+    address = mesh.start + cell.dot(mesh.strides)
+    return to_primitive(ti.Vector([arena.pool[address + k * mesh.plane] for k in ti.static(range(cell.n + 2))]), gamma)
 
 
 @ti.func
@@ -48,7 +45,7 @@ def _slope(arena: Static, cell: Vector, axis: Static, mesh: Record, gamma: Real)
     """Of the primitives: central, and one-sided at the domain's ends."""
     low, high = _beside(cell, axis, -1, mesh), _beside(cell, axis, 1, mesh)
     share = ti.select(mesh.wraps[axis] == 0 and high[axis] - low[axis] < 2, 1.0, 0.5) * mesh.per_spacing[axis]
-    return share * (_gas(arena, mesh.place, high, gamma) - _gas(arena, mesh.place, low, gamma))
+    return share * (_gas(arena, mesh, high, gamma) - _gas(arena, mesh, low, gamma))
 
 
 @ti.func
@@ -64,7 +61,7 @@ def _log(value: Real, narrow: Static) -> Real:
 
 @ti.func
 def _value(arena: Static, kind: Static, narrow: Static, cell: Vector, mesh: Record, gamma: Real) -> Real:
-    gas, value = _gas(arena, mesh.place, cell, gamma), 0.0
+    gas, value = _gas(arena, mesh, cell, gamma), 0.0
     if ti.static(kind == "density"):
         value = gas[0]
     elif ti.static(kind == "pressure"):
@@ -74,72 +71,104 @@ def _value(arena: Static, kind: Static, narrow: Static, cell: Vector, mesh: Reco
     elif ti.static(kind == "entropy"):
         value = _log(last(gas), narrow) - gamma * _log(gas[0], narrow)
     elif ti.static(kind == "per_mass"):
-        value = arena.pool[_address(mesh.place, cell) + mesh.component * mesh.place[3]] / gas[0]
+        value = arena.pool[mesh.start + cell.dot(mesh.strides) + mesh.component * mesh.plane] / gas[0]
     elif ti.static(kind == "speed"):
         value = ti.sqrt(dot(middle(gas), middle(gas)))
     elif ti.static(kind == "mach"):
         value = ti.sqrt(dot(middle(gas), middle(gas)) * gas[0] / (gamma * last(gas)))
     elif ti.static(kind == "classifier"):
-        for axis in ti.static(range(2)):
-            line = [ends(_gas(arena, mesh.place, _beside(cell, axis, k - 3, mesh), gamma)) for k in ti.static(range(7))]
+        for axis in ti.static(range(cell.n)):
+            line = [ends(_gas(arena, mesh, _beside(cell, axis, k - 3, mesh), gamma)) for k in ti.static(range(7))]
             value = larger(value, mark_of(line))
     else:
-        along_x, along_y = _slope(arena, cell, 0, mesh, gamma), _slope(arena, cell, 1, mesh, gamma)
+        slopes = [_slope(arena, cell, axis, mesh, gamma) for axis in ti.static(range(cell.n))]
         if ti.static(kind == "vorticity"):
-            value = along_x[2] - along_y[1]
+            value = slopes[0][2] - slopes[1][1]
+        elif ti.static(kind == "schlieren"):
+            value = ti.Vector([slope[0] for slope in ti.static(slopes)]).norm()
         else:
-            value = ti.sqrt(along_x[0] ** 2 + along_y[0] ** 2)
+            for a, b in ti.static(ti.ndrange(cell.n, cell.n)):
+                if ti.static(kind == "q-criterion"):
+                    value -= 0.5 * slopes[a][1 + b] * slopes[b][1 + a]
+                elif ti.static(a < b):
+                    value += (slopes[a][1 + b] - slopes[b][1 + a]) ** 2
+            if ti.static(kind == "vorticity-magnitude"):
+                value = ti.sqrt(value)
     return value
+
+
+@ti.func
+def _first(dimensions: Static, triple: Vector) -> Vector:
+    return ti.Vector([triple[axis] for axis in ti.static(range(dimensions))])
 
 
 @ti.kernel
 def derive(
     arena: Static,
+    dimensions: Static,
     kind: Static,
     narrow: Static,
     shares: Floats,
-    shape: Pair,
-    place: Quad,
-    cells: Pair,
-    wraps: Pair,
-    component: int,
-    gamma: float,
+    shape: Triple,
+    corner: Triple,
+    extent: Triple,
+    start: int,
+    strides: Triple,
+    plane: int,
+    cells: Triple,
+    wraps: Triple,
     per_x: float,
     per_y: float,
+    per_z: float,
+    component: int,
+    gamma: float,
     logarithmic: int,
     origin: float,
     scale: float,
 ):
     """Averages the field over blocks of cells, as (value − origin)·scale or log(value/origin)·scale.
 
-    `place` is the first cell's address, the two strides and the step between components.
+    The `shape` blocks cover `extent` cells from `corner`. In 2-D the third of each triple is unused.
     """
+    last_axis = ti.static(dimensions - 1)
     ti.loop_config(block_dim=block_size(arena.on_cpu))
-    for task in range(task_count(arena.on_cpu, shape[0], shape[1])):
-        line, first, stop = task_span(arena.on_cpu, task, shape[1])
-        left, right = line * cells[0] // shape[0], (line + 1) * cells[0] // shape[0]
+    for task in range(task_count(arena.on_cpu, shape[0] * (shape[1] if dimensions == 3 else 1), shape[last_axis])):
+        line, first, stop = task_span(arena.on_cpu, task, shape[last_axis])
         mesh = ti.Struct(
-            place=place, cells=cells, wraps=wraps, per_spacing=ti.Vector([per_x, per_y]), component=component
+            start=start,
+            strides=_first(dimensions, strides),
+            plane=plane,
+            cells=cells,
+            wraps=wraps,
+            per_spacing=ti.Vector([per_x, per_y, per_z]),
+            component=component,
         )
-        single = right - left == 1 and shape[1] == cells[1]
+        block = ti.Vector([line // shape[1], line % shape[1], 0] if ti.static(dimensions == 3) else [line, 0, 0])
+        low = _first(dimensions, corner + block * extent // shape)
+        high = _first(dimensions, corner + (block + 1) * extent // shape)
+        whole, single = shape[last_axis] == extent[last_axis], (high - low).max() == 1
         for item in range(first, stop):
-            low, high, mean = ti.Vector([left, item]), ti.Vector([right, item + 1]), 0.0
-            if shape[1] != cells[1]:
-                low[1], high[1] = item * cells[1] // shape[1], (item + 1) * cells[1] // shape[1]
+            low[last_axis], high[last_axis], mean = corner[last_axis] + item, corner[last_axis] + item + 1, 0.0
+            if not whole:
+                low[last_axis] = corner[last_axis] + item * extent[last_axis] // shape[last_axis]
+                high[last_axis] = corner[last_axis] + (item + 1) * extent[last_axis] // shape[last_axis]
             if ti.static(KINDS[kind] == "classifier"):  # marks have no mean
                 mean = _value(arena, KINDS[kind], narrow, (low + high) // 2, mesh, gamma)
-            elif ti.static(KINDS[kind] in _CHEAP) and single:
+            elif ti.static(KINDS[kind] in _CHEAP) and single and whole:
                 mean = _value(arena, KINDS[kind], narrow, low, mesh, gamma)
             else:
-                steps = ti.Vector([1, 1])
+                steps = ti.Vector([1] * dimensions)
                 if ti.static(KINDS[kind] in _COSTLY):
                     steps += ti.cast(high - low > 2, ti.i32)
                 counts = (high - low + steps - 1) >> (steps - 1)
+                deep = counts[last_axis] if ti.static(dimensions == 3) else 1
                 for i in range(counts[0]):
                     for j in range(counts[1]):
-                        mean += _value(arena, KINDS[kind], narrow, low + steps * ti.Vector([i, j]), mesh, gamma)
-                mean /= counts[0] * counts[1]
+                        for k in range(deep):
+                            cell = low + steps * ti.Vector([i, j, k][:dimensions])
+                            mean += _value(arena, KINDS[kind], narrow, cell, mesh, gamma)
+                mean /= counts[0] * counts[1] * deep
             share = mean - origin
             if logarithmic:
                 share = _log(mean / origin, narrow)
-            shares[line * shape[1] + item] = ti.cast(ti.min(larger(share * scale, -_FAR), _FAR), ti.f32)
+            shares[line * shape[last_axis] + item] = ti.cast(ti.min(larger(share * scale, -_FAR), _FAR), ti.f32)

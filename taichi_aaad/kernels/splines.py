@@ -23,6 +23,12 @@ def b_spline(t: Real) -> Vector:
 
 
 @ti.func
+def b_spline_slope(t: Real) -> Vector:
+    s = 1.0 - t
+    return ti.Vector([-0.5 * s * s, t * (1.5 * t - 2.0), s * (2.0 - 1.5 * s), 0.5 * t * t], ti.f32)
+
+
+@ti.func
 def between(weights: Vector, points: Vector) -> Real:
     """Kept within the range of the points, so that no overshoot is drawn that the flow does not have."""
     least = smaller(smaller(points[0], points[1]), smaller(points[2], points[3]))

@@ -10,8 +10,8 @@ from ..base.errors import InputError
 MOST_TRACERS = 8
 # A tracer's name is also that of a field in pictures, and of an array in snapshots.
 _TAKEN = re.compile(
-    "density|pressure|speed|vorticity|schlieren|classifier|mach|temperature|entropy|ink|q-criterion|energy|exact|solid"
-    "|tracer-mass|(velocity|momentum)(-[xyz])?|[xyz](-edges)?"
+    "density|pressure|speed|vorticity(-magnitude)?|schlieren|classifier|mach|temperature|entropy|ink|q-criterion|energy|exact"
+    "|solid|tracer-mass|(velocity|momentum)(-[xyz])?|[xyz](-edges)?"
 )
 
 

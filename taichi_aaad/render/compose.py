@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from .curve_picture import CurvePicture
-from .field_picture import FieldPicture
+from .field_picture import FieldPicture, SlicePicture
 from .layout import Layout, bare_layout, column_layout, frame_unit, graph_layout, rect, slide_layout, stage_layout
 from .look import Look, Range, Size
 from .picture import Picture, Subject
 from .ranges import find_limits as find_limits
+from .volume_picture import VolumePicture, box_aspect
 
 FULL_HD = (1920, 1080)
 
@@ -27,6 +28,8 @@ def make_picture(
     layout = layout or choose_layout(subject, look, default_size, column)
     if subject.grid.dimensions == 1:
         return CurvePicture(subject, look, layout, limits, exact=exact, zoom=zoom)
+    if subject.grid.dimensions == 3:
+        return (SlicePicture if look.outlook.slice else VolumePicture)(subject, look, layout, limits)
     return FieldPicture(subject, look, layout, limits)
 
 
@@ -49,9 +52,12 @@ def window_layout(subject: Subject, look: Look, size: Size, controls: bool) -> L
 
 def _shape(subject: Subject, look: Look) -> tuple[float | None, int, str]:
     """A panel's width over its height, the number of panels, and what lies on both sides along x."""
+    subject, count = subject.as_seen(look.outlook), len(subject.labels) * len(look.each)
+    if subject.grid.dimensions == 3:  # a box on its own has room to be zoomed into
+        return max(box_aspect(subject.grid.lengths), 1.2 * (count == 1)), count, "open"
     lengths, (low, high) = subject.grid.lengths, (subject.kind_of_side(0, side) for side in (0, 1))
     aspect = lengths[0] / lengths[1] if len(lengths) == 2 else None
-    return aspect, len(subject.labels) * len(look.each), low if low == high else "open"
+    return aspect, count, low if low == high else "open"
 
 
 def _curve_layout(size: Size, bare: bool, column: float | None) -> Layout:

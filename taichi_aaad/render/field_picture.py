@@ -9,15 +9,13 @@ from matplotlib.lines import Line2D
 from ..kernels import buffers
 from ..problem.grid import Array
 from .colours import MARK_NAMES, colour_map, lookup_table
-from .layers import Scale, as_layer
+from .layers import Layer, Plane, Scale, as_layer
 from .layout import Layout, Rect, rect
 from .lettering import font
 from .look import INK, Look, Range
 from .paint import as_rgba
 from .picture import Moment, Picture, Subject
 from .ticks import ticks_of
-
-_ODD = ("vorticity", "velocity")  # in a mirror across x
 
 
 class FieldPicture(Picture):
@@ -73,9 +71,9 @@ class FieldPicture(Picture):
         for index, (look, shown) in enumerate(zip(self.look.each, moment.each, strict=True)):
             scale, blocky, mirror = self._scale(index), look.field == "classifier", (0.0, 0.0)
             if subject.kind_of_side(0, 0) == "wall":  # beyond a wall lies the mirror image
-                mirror = (-1, 2 * scale.low / (scale.low - scale.high)) if look.field in _ODD else (1, 0)
+                mirror = (-1, 2 * scale.low / (scale.low - scale.high)) if self._is_odd(look.field) else (1, 0)
             for values in shown.values:
-                plane = as_layer(values, blocky).plane(scale, self.layout.domain_size)
+                plane = self._plane(as_layer(values, blocky), scale)
                 self.surface.paint(
                     next(panels),
                     plane,
@@ -86,6 +84,13 @@ class FieldPicture(Picture):
                     flip_y=subject.view.flip_y,
                     blocky=blocky or plane.shape == self.layout.domain_size,
                 )
+
+    def _is_odd(self, field: str) -> bool:
+        """In a mirror at the panel's side."""
+        return field in ("vorticity", "velocity")
+
+    def _plane(self, layer: Layer, scale: Scale) -> Plane:
+        return layer.plane(scale, self.layout.domain_size)
 
     def _fix(self, moment: Moment) -> None:
         self._draw(moment)
@@ -98,3 +103,18 @@ class FieldPicture(Picture):
         axes = self.axes(box)
         axes.imshow(as_rgba(np.ascontiguousarray(pixels)), aspect="auto", interpolation=interpolation)
         axes.set_axis_off()
+
+
+class SlicePicture(FieldPicture):
+    """A 3-D flow's."""
+
+    def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range | Sequence[Range]) -> None:
+        self._axis, layers = look.outlook.cut(subject.grid)
+        self._share = layers.start / subject.grid.cells[self._axis], layers.stop / subject.grid.cells[self._axis]
+        super().__init__(subject.as_seen(look.outlook), look, layout, limits)
+
+    def _is_odd(self, field: str) -> bool:
+        return field == ("velocity-y" if self._axis == 0 else "velocity")
+
+    def _plane(self, layer: Layer, scale: Scale) -> Plane:
+        return layer.cut(scale, self.layout.domain_size, self._axis, self._share)

@@ -137,7 +137,7 @@ class Footage:
         raise NotImplementedError
 
     def _block(self, index: int) -> Block | None:
-        """Where the whole of a 2-D flow lies on the device, if it does."""
+        """Where the whole of a flow lies on the device, if it does."""
         raise NotImplementedError
 
     def _entering(self, axis: int, side: int, time: float) -> Array:
@@ -151,7 +151,7 @@ class Footage:
             moments = [(self.moment([state], field), field == "classifier") for field in fields]
             return [as_layer(values, blocky) for moment, blocky in moments for values in moment.values]
         subject = self.subject
-        periodic = tuple(subject.kind_of_side(axis, 0) == "periodic" for axis in (0, 1))
+        periodic = tuple(subject.kind_of_side(axis, 0) == "periodic" for axis in range(subject.grid.dimensions))
         for field in fields:
             if (index, field, use) not in self._layers:
                 self._layers[index, field, use] = BlockLayer(

@@ -7,6 +7,7 @@ import numpy as np
 from ..machine.team import Team
 from ..problem.grid import Array
 from ..problem.state import State
+from .layers import MOST_VOXELS
 
 _MOST_CELLS = 4096  # along an axis of a picture; finer meshes are averaged down, each rank its own share
 
@@ -14,10 +15,11 @@ _MOST_CELLS = 4096  # along an axis of a picture; finer meshes are averaged down
 def gathered(values: Array, state: State, team: Team) -> Array | None:
     """The whole field on the leader, averaged in blocks if it is finer than any screen."""
     counts: list[Array] = []
+    most = MOST_VOXELS if state.grid.dimensions == 3 else _MOST_CELLS
     for axis, (span, cells) in enumerate(zip(state.box, state.grid.cells, strict=True)):
-        bins = np.arange(cells) * min(cells, _MOST_CELLS) // cells
+        bins = np.arange(cells) * min(cells, most) // cells
         counts.append(np.bincount(bins))
-        if cells > _MOST_CELLS:
+        if cells > most:
             starts = np.flatnonzero(np.diff(bins[span.start : span.stop], prepend=-1))
             values = np.add.reduceat(values, starts, axis=axis)
     if team.size == 1 and values.shape == state.grid.cells:

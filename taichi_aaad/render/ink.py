@@ -82,7 +82,7 @@ class Ink(Layer):
         with self._runtime.launching("f32"):
             brush_ink(self._runtime.on_cpu, self._channels, self._laid, self._colour, self._pixels, wraps, box, *stroke)
 
-    def plane(self, scale: Scale, size: Size) -> Plane:
+    def plane(self, scale: Scale, size: Sequence[int]) -> Plane:
         if not self._fresh and not self._drawn:
             arrays = self._travel, self._lines, self._inflow, self._laid, self._shown
             with self._runtime.launching("f32"):

@@ -1,8 +1,8 @@
 """What a panel shows: a field that can be had at a picture's resolution, where the kernels run."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,10 @@ from ..kernels.buffers import Buffer
 from ..kernels.derived import KINDS, derive
 from ..kernels.painting import survey_plane
 from ..machine.runtime import any_runtime
-from ..problem.grid import Array, Grid
-from .look import Size
+from ..problem.grid import Array, Box, Grid
 
-_SURVEYED = (1024, 1024)
+_SURVEYED = {2: (1024, 1024), 3: (128, 128, 128)}
+MOST_VOXELS = 256  # along an axis of a volume; finer meshes are averaged down to about this
 _STRETCHES, _FEWEST_PICKS, _MOST_PICKS = 128, 1024, 8192
 _FAR = 1e30
 
@@ -32,22 +32,31 @@ class Scale(NamedTuple):
             return np.log(np.maximum(values / self.low, 1 / _FAR)) / math.log(self.high / self.low)
         return (values - self.low) / (self.high - self.low)
 
+    def value_at(self, share: float) -> float:
+        return self.low * (self.high / self.low) ** share if self.log else self.low + share * (self.high - self.low)
+
 
 class Plane(NamedTuple):
-    shares: Buffer  # f32, [channel, ix, iy]
-    shape: Size
+    shares: Buffer  # f32, [channel, ix, iy], and iz for a volume
+    shape: tuple[int, ...]
     channels: int = 1
 
 
-def reduced(cells: tuple[int, ...], size: Size) -> Size:
+def reduced(cells: tuple[int, ...], size: Sequence[int]) -> tuple[int, ...]:
     """The shape that averages whole numbers of cells down to about `size`."""
-    across, up = (math.ceil(n / max(round(n / pixels), 1)) for n, pixels in zip(cells, size, strict=True))
-    return across, up
+    return tuple(math.ceil(n / max(round(n / pixels), 1)) for n, pixels in zip(cells, size, strict=True))
 
 
 class Layer:
-    def plane(self, scale: Scale, size: Size) -> Plane:
+    def plane(self, scale: Scale, size: Sequence[int]) -> Plane:
         """The next call may write over it."""
+        raise NotImplementedError
+
+    def volume(self, scale: Scale) -> Plane:
+        return self.plane(scale, (MOST_VOXELS,) * 3)
+
+    def cut(self, scale: Scale, size: Sequence[int], axis: int, share: tuple[float, float]) -> Plane:
+        """A 3-D field as a `plane`, averaged between two shares of the way along `axis`."""
         raise NotImplementedError
 
     def sample(self) -> Array:
@@ -61,15 +70,21 @@ class ArrayLayer(Layer):
     def __init__(self, values: Array, blocky: bool = False) -> None:
         self._values, self._blocky = values, blocky
 
-    def plane(self, scale: Scale, size: Size) -> Plane:
+    def plane(self, scale: Scale, size: Sequence[int]) -> Plane:
         values, shape = np.asarray(self._values, np.float64), reduced(self._values.shape, size)
         for axis, (cells, count) in enumerate(zip(values.shape, shape, strict=True)):
             edges = np.arange(count + 1) * cells // count
             if self._blocky:
                 values = values.take((edges[:-1] + edges[1:]) // 2, axis)
             elif count < cells:
-                values = np.add.reduceat(values, edges[:-1], axis) / np.expand_dims(np.diff(edges), 1 - axis)
+                values = np.add.reduceat(values, edges[:-1], axis) / np.diff(edges).reshape(
+                    -1, *[1] * (values.ndim - 1 - axis)
+                )
         return Plane(buffers.upload(any_runtime(), np.clip(scale.shares(values), -_FAR, _FAR)), shape)
+
+    def cut(self, scale: Scale, size: Sequence[int], axis: int, share: tuple[float, float]) -> Plane:
+        layers = self._values.take(_between(share, self._values.shape[axis]), axis)
+        return ArrayLayer(layers.max(axis) if self._blocky else layers.mean(axis), self._blocky).plane(scale, size)
 
     def sample(self) -> Array:
         values = self._values.ravel()
@@ -85,16 +100,30 @@ class BlockLayer(Layer):
     def __init__(
         self, block: Block, grid: Grid, gamma: float, periodic: tuple[bool, ...], field: str, tracers: Sequence[str]
     ) -> None:
-        per_mass = {"velocity": 1, "velocity-y": 2, **{name: 4 + k for k, name in enumerate(tracers)}}
+        per_mass = {
+            "velocity": 1,
+            "velocity-y": 2,
+            "velocity-z": 3,
+            **{name: grid.dimensions + 2 + k for k, name in enumerate(tracers)},
+        }
         self._component = per_mass.get(field, 0)
         self._block, self._grid, self._gamma, self._field = block, grid, gamma, field
         self._wraps = [int(wraps) for wraps in periodic]
         self._narrow = block.precision == "f64" and block.runtime.device.backend not in ("cpu", "cuda")
         self._shares: Buffer | None = None
 
-    def plane(self, scale: Scale, size: Size) -> Plane:
+    def plane(self, scale: Scale, size: Sequence[int]) -> Plane:
+        return self._scaled(scale, size, self._grid.box)
+
+    def cut(self, scale: Scale, size: Sequence[int], axis: int, share: tuple[float, float]) -> Plane:
+        box = (*self._grid.box[:axis], _between(share, self._grid.cells[axis]), *self._grid.box[axis + 1 :])
+        shares, shape, _ = self._scaled(scale, (*size[:axis], 1, *size[axis:]), box)
+        return Plane(shares, (*shape[:axis], *shape[axis + 1 :]))
+
+    def _scaled(self, scale: Scale, size: Sequence[int], box: Box) -> Plane:
         (unit, shift), (low, high, log) = self._units(), scale
-        return self._derived(size, (low - shift) / unit, 1 / math.log(high / low) if log else unit / (high - low), log)
+        factor = 1 / math.log(high / low) if log else unit / (high - low)
+        return self._derived(size, box, (low - shift) / unit, factor, log)
 
     def sample(self) -> Array:
         (unit, shift), values = self._units(), self._surveyed(0.0)
@@ -114,23 +143,30 @@ class BlockLayer(Layer):
             "pressure": density * speed**2,
             "temperature": speed**2,
             "vorticity": speed / length,
+            "vorticity-magnitude": speed / length,
+            "q-criterion": (speed / length) ** 2,
             "schlieren": density / length,
-            **dict.fromkeys(("speed", "velocity", "velocity-y"), speed),
+            **dict.fromkeys(("speed", "velocity", "velocity-y", "velocity-z"), speed),
         }
         return units.get(self._field, 1.0), 0.0
 
-    def _derived(self, size: Size, origin: float, factor: float, log: bool = False) -> Plane:
-        block, held, shape = self._block, self._block.placement, reduced(self._grid.cells, size)
+    def _derived(self, size: Sequence[int], box: Box, origin: float, factor: float, log: bool = False) -> Plane:
+        block, held, shape = self._block, self._block.placement, reduced(tuple(map(len, box)), size)
         self._shares = buffers.at_least(block.runtime, self._shares, math.prod(shape))
         kind = KINDS.index("per_mass" if self._component else self._field)
-        mesh = shape, (held.start, *held.strides, held.plane), held.cells, self._wraps
-        gas = self._component, self._gamma, *(min(self._grid.spacing) / spacing for spacing in self._grid.spacing)
+        part = map(_triple, (shape, (span.start for span in box), map(len, box)))
+        mesh = held.start, _triple(held.strides), held.plane, _triple(held.cells), _triple(self._wraps)
+        ratios = _triple(min(self._grid.spacing) / spacing for spacing in self._grid.spacing)
+        compiled, gas = (block.arena, len(box), kind, self._narrow), (self._component, self._gamma)
         with block.runtime.launching(block.precision):
-            derive(block.arena, kind, self._narrow, self._shares, *mesh, *gas, int(log), origin, factor)
+            derive(*compiled, self._shares, *part, *mesh, *ratios, *gas, int(log), origin, factor)
         return Plane(self._shares, shape)
 
     def _surveyed(self, origin: float) -> Array:
-        plane, runtime = self._derived(_SURVEYED, origin, 1.0), self._block.runtime
+        plane, runtime = (
+            self._derived(_SURVEYED[self._grid.dimensions], self._grid.box, origin, 1.0),
+            self._block.runtime,
+        )
         size = math.prod(plane.shape)
         picks = min(max(size // 16, _FEWEST_PICKS), _MOST_PICKS, size)
         found = buffers.zeros(runtime, 2 * _STRETCHES + picks)
@@ -138,6 +174,15 @@ class BlockLayer(Layer):
             survey_plane(runtime.on_cpu, plane.shares, found, size, _STRETCHES, picks)
         extremes, picked = np.split(buffers.download(runtime, found).astype(np.float64), [2 * _STRETCHES])
         return np.append(picked, [extremes.min(), extremes.max()])
+
+
+def _triple(numbers: Iterable[Any]) -> tuple[Any, ...]:
+    return (*numbers, 1)[:3]
+
+
+def _between(share: tuple[float, float], count: int) -> range:
+    first = min(math.floor(share[0] * count + 1e-6), count - 1)
+    return range(first, max(math.ceil(share[1] * count - 1e-6), first + 1))
 
 
 def as_layer(values: Array | Layer, blocky: bool = False) -> Layer:

@@ -20,6 +20,7 @@ from .graph import Record, check_graph
 from .ink import STRIDE_CELLS, most_nodes
 from .layers import reduced
 from .picture import Subject
+from .ranges import GRADIENTS
 from .scouting import scout
 
 _MEASUREMENTS = 300  # at most, for a graph
@@ -41,7 +42,8 @@ class LiveFootage(Footage):
             scene.view,
             sides[0],
             end,
-            sides_along_y=sides[-1],
+            sides_along_y=sides[:2][-1],
+            sides_along_z=sides[-1],
             tracers=tuple(scene.tracers),
         )
         super().__init__()
@@ -97,9 +99,9 @@ class LiveFootage(Footage):
             for values, field in zip(samples, fields, strict=True):
                 values += footage.field_now(field).curves()[:1]
 
-        refinement = scout(sim, np.linspace(self.start, end, 48 // sim.grid.dimensions**2), look_at, tick)
+        refinement = scout(sim, np.linspace(self.start, end, 48 if sim.grid.dimensions == 1 else 12), look_at, tick)
         for values, field in zip(samples, fields, strict=True):
-            if not values or field not in ("vorticity", "schlieren"):  # those are scaled up from the scout's mesh
+            if not values or field not in GRADIENTS:  # those are scaled up from the scout's mesh
                 values += self.field_now(field).curves()
         return samples, refinement
 

@@ -12,6 +12,7 @@ from ..problem.scene import View
 from ..solver.settings import OPTIONS
 from .artwork import read_artwork
 from .colours import THEMES, Theme, check_colour_map
+from .outlook import OUTLOOK_OPTIONS, Outlook, check_outlook
 
 Size = tuple[int, int]
 Range = tuple[float, float]
@@ -25,9 +26,9 @@ _NAMED_SIZES = {
     "2160p": (3840, 2160),
     "8k": (7680, 4320),
 }
-_LOOK_OPTIONS = ("field", "cmap", "range", "title", "theme", "bare", "size", "log", "ink", "graph")
+_LOOK_OPTIONS = ("field", "cmap", "range", "title", "theme", "bare", "size", "log", "ink", "graph", *OUTLOOK_OPTIONS)
 INK = "ink"
-_SIGNED = ("vorticity", "velocity", "velocity-y", "entropy", "classifier", INK)
+_SIGNED = ("vorticity", "velocity", "velocity-y", "velocity-z", "q-criterion", "entropy", "classifier", INK)
 _MOST_FIELDS = 6
 _SMALLEST, _LARGEST = 64, 8192
 
@@ -45,6 +46,7 @@ class Look:
     log: bool = False
     ink: Any = None  # a picture or a function of x and y; None marks the two gases
     graph: str | None = None  # a column of the history, to draw beside the flow
+    outlook: Outlook = Outlook()  # noqa: RUF009 (it is frozen)
     beside: tuple["Look", ...] = ()  # the other fields on show
 
     @property
@@ -75,10 +77,9 @@ def check_look(
     log: bool = False,
     ink: Any = None,
     graph: str | None = None,
+    **outlook: Any,
 ) -> Look:
     """With several fields, `range` is the first one's, and `cmap` may name a map for each in turn."""
-    if dimensions > 2:
-        raise InputError("Pictures of a 3-D flow cannot be drawn yet. Store it with `aaad run -o DIR` for ParaView.")
     own_field = _check_shown(view.field, dimensions, tracers)
     if field is None:
         field = own_field if ink is None else INK
@@ -97,7 +98,10 @@ def check_look(
         size=None if size is None else check_size(size),
         ink=ink if ink is None or callable(ink) else read_artwork(ink),
         graph=None if graph is None else str(graph),
+        outlook=check_outlook(dimensions, view.camera, **outlook),
     )
+    if "classifier" in fields and dimensions == 3 and shared.outlook.slice is None:
+        raise InputError("In 3-D the classifier shows in a slice. Add one, as --slice z=0.5.")
     looks = []
     for k, name in enumerate(fields):
         logarithmic, own = bool(log) and has_logarithm(name), name == own_field
@@ -125,8 +129,8 @@ def _listed(names: Any) -> list[Any]:
 
 def _check_shown(name: str, dimensions: int, tracers: Collection[str]) -> str:
     name = checks.choice("field", name, [*LABELS, INK, *tracers])
-    if name == INK and dimensions == 1:
-        raise InputError("Ink needs a 2-D flow. In 1-D, --field entropy tells the gases apart.")
+    if name == INK and dimensions != 2:
+        raise InputError("Ink needs a 2-D flow. Elsewhere a tracer or --field entropy tells the gases apart.")
     return name if name == INK else check_field(name, dimensions, tracers)
 
 

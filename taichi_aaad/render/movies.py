@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,8 @@ from ..base.errors import Error, InputError, Interrupted
 from ..base.outputs import PathLike
 from ..machine.interrupts import holding_signals
 from ..machine.team import ALONE, world
+from ..problem.grid import Grid
+from ..problem.scene import View
 from .building import for_watching
 from .compose import FULL_HD, choose_layout, make_picture
 from .encoders import Encoder, check_output, is_folder, open_encoder
@@ -26,6 +28,7 @@ from .sources import open_footage, recipe_of, wait_asked
 DEFAULT_SECONDS, DEFAULT_FPS = 8.0, 30.0
 _GIF_SIZE, _GIF_FPS = (960, 540), 25.0  # a GIF counts time in hundredths of a second
 _FASTEST = {".gif": 50}
+_ORBIT = 70.0  # degrees
 _WATCHED = 16  # frames in which a range that was found is checked
 
 
@@ -43,25 +46,25 @@ def movie(
     """Writes an MP4, WebM or GIF, or PNG frames if `out` is a folder, at evenly spaced simulated times.
 
     `source` is a scene, a simulation or a list of them, or a stored run's folder. `options` are those of
-    `Simulation`, and field, cmap, range, log, ink, graph, title, theme, bare and size.
-    `progress` is told the share done.
+    `Simulation`, and field, cmap, range, log, ink, graph, title, theme, bare and size; and in 3-D slice, render, level,
+    camera and orbit. `progress` is told the share done.
 
     A scene defaults to f32 and fast stepping. `minutes=M` picks the finest mesh that fits that wait; `cells="auto"`
-    is one minute, and the default for a built-in 2-D scene.
+    is one minute, or four in 3-D, and the default for a built-in 2-D or 3-D scene.
     """
     look_options, run_options = split_options(options)
     if (recipe := recipe_of(source)) is None:
         footage = open_footage(source, until, compare, run_options)
         subject = footage.subject
-        look = check_look(subject.view, subject.grid.dimensions, subject.tracers, **look_options)
+        look = _look_of(subject.view, subject.grid, subject.tracers, look_options)
         return film(footage, look, out, seconds, fps, progress)
 
     scene, kind = recipe.scene, Path(out).suffix.lower()
     look, (frames, _) = (
-        check_look(scene.view, scene.dimensions, scene.tracers, **look_options),
+        _look_of(scene.view, scene.grid(), scene.tracers, look_options),
         _length(seconds, fps, kind),
     )
-    wait = wait_asked(run_options, recipe.built_in and scene.dimensions == 2)
+    wait = wait_asked(run_options, recipe.built_in and scene.dimensions > 1, scene.dimensions)
     team = world() if run_options.get("distributed", True) else ALONE
     with team.together():
         if team.leads and not is_folder(out):
@@ -73,6 +76,14 @@ def movie(
         run_options["cells"] = fitting_cells(scene, compare, run_options, budget)
         announce(run_options["cells"], f"a wait of about {wait / 60:g} min")
     return film(open_footage(scene, until, compare, run_options), look, out, seconds, fps, progress)
+
+
+def _look_of(view: View, grid: Grid, tracers: Collection[str], options: dict[str, Any]) -> Look:
+    orbit = {"orbit": _ORBIT} if grid.dimensions == 3 and "slice" not in options else {}
+    look = check_look(view, grid.dimensions, tracers, **{**orbit, **options})
+    if look.outlook.slice:
+        look.outlook.cut(grid)  # so that one outside the domain is refused before anything is run
+    return look
 
 
 def film(

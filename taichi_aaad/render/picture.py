@@ -1,10 +1,10 @@
-"""What pictures of 1-D and 2-D flows share: a figure drawn once, and a time stamp drawn for each frame."""
+"""What all pictures share: a figure drawn once, and a time stamp drawn for each frame."""
 
 import functools
 import io
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from .layers import Layer
 from .layout import Layout, Rect, rect
 from .lettering import line_of, wrapped
 from .look import Look, Range
+from .outlook import Outlook
 from .paint import Surface, as_packed
 from .style import DPI, plain_style, points
 
@@ -40,10 +41,29 @@ class Subject:
     meshes: str | None = None  # in place of the grid's size
     sides_along_y: tuple[str, str] = ("free", "free")
     tracers: tuple[str, ...] = ()
+    sides_along_z: tuple[str, str] = ("free", "free")
+
+    @property
+    def _sides(self) -> tuple[tuple[str, str], ...]:
+        return self.sides_along_x, self.sides_along_y, self.sides_along_z
+
+    def as_seen(self, outlook: Outlook) -> "Subject":
+        """Under a slice it is a 2-D flow."""
+        if outlook.slice is None:
+            return self
+        grid, cut = self.grid, outlook.cut(self.grid)[0]
+        a, b = (axis for axis in range(3) if axis != cut)
+        return replace(
+            self,
+            grid=Grid((grid.domain[a], grid.domain[b]), (grid.cells[a], grid.cells[b])),
+            sides_along_x=self._sides[a],
+            sides_along_y=self._sides[b],
+            meshes=f"{outlook.slice_label} in {grid.label.replace('x', ' × ')} cells",
+        )
 
     def kind_of_side(self, axis: int, side: int) -> str:
         """periodic, wall or open."""
-        word = (self.sides_along_x, self.sides_along_y)[axis][side]
+        word = self._sides[axis][side]
         return "wall" if word in ("wall", "no-slip") else word if word == "periodic" else "open"
 
 
@@ -175,7 +195,7 @@ class Picture:
         return y + 0.6 * small
 
     def _write_banner(self, box: Rect) -> None:
-        unit, key = self.unit, 34 * self.unit * (self.subject.grid.dimensions == 2 and not self.look.beside)
+        unit, key = self.unit, 34 * self.unit * (self.subject.grid.dimensions > 1 and not self.look.beside)
         self._stamp_size = 4 * unit
         self._stamp_box = rect(box.right - 29 * unit, box.top, 29 * unit, 5.6 * unit)
         self._heading(box.left, box.top, 4.4 * unit, box.width - key - 35 * unit, 1)

@@ -38,7 +38,7 @@ def plot(
     if (recipe := recipe_of(source)) is not None:
         source, scene = recipe, recipe.scene
         inked = check_look(scene.view, scene.dimensions, scene.tracers, **look_options).inked  # before anything is run
-        if (wait := wait_asked(run_options, unasked=False)) is not None:
+        if (wait := wait_asked(run_options, False, scene.dimensions)) is not None:
             until = None if until is None else checks.number("until", until, at_least=0)
             run_options["cells"] = fitting_cells(scene, compare, run_options, Budget(wait, until, 1, 0, inked))
             announce(run_options["cells"], f"a wait of about {wait / 60:g} min")

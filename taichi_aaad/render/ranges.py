@@ -12,7 +12,9 @@ from .picture import Moment
 _OUTLIERS = 0.2  # per cent of cells at each end that a 2-D colour range may leave out
 _BULK = 3  # per cent at each end that even a brief extreme may not exceed
 _ROUND_OFF = {4: 1e-6, 8: 1e-12}  # by bytes: a smaller spread than this times the values is no signal
-_VANISHING = ("speed", "mach", "schlieren")
+_VANISHING = ("speed", "mach", "schlieren", "vorticity-magnitude")
+# These grow as a power of the refinement.
+GRADIENTS = {"vorticity": 0.6, "vorticity-magnitude": 0.6, "schlieren": 0.8, "q-criterion": 1.2}
 _DECADES = 3  # that a logarithmic bar spans for those
 
 
@@ -33,10 +35,10 @@ def find_limits(field: str, samples: Iterable[Array], refinement: float = 1.0, *
     if high - low < 1e-3 * np.median(mosts - leasts) + noise * abs(high):  # all that happens is in a few cells
         low, high = leasts.min(), mosts.max()
     if field == "vorticity":
-        high = max(-low, high) * refinement**0.6
+        high = max(-low, high) * refinement ** GRADIENTS[field]
         low = -high
-    elif field == "schlieren":
-        low, high = 0.0, high * refinement**0.8
+    elif field in GRADIENTS:
+        low, high = 0.0, max(high, 0) * refinement ** GRADIENTS[field]
     low, high, spare = float(low), float(high), 0.07 if curve else 0.04 * (refinement > 1)
     size = max(abs(low), abs(high), field == "entropy")  # a logarithm's round-off does not shrink with it
     uniform = high - low <= noise * size
@@ -65,7 +67,7 @@ class RangeWatch:
 
     def see(self, moment: Moment) -> None:
         for k, (look, shown, (low, high)) in enumerate(zip(self._looks, moment.each, self._ranges, strict=True)):
-            if look.range is not None or look.field == "classifier":
+            if look.range is not None or look.field in ("classifier", "q-criterion"):
                 continue
             for values in shown.curves()[: len(shown.values)]:
                 slack = 0.05 * (high - low)

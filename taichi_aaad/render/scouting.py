@@ -8,7 +8,7 @@ from ..base.errors import InputError, RunError
 from ..solver.simulation import Simulation
 from .building import remade
 
-_SCOUT_CELLS = {1: 800, 2: 80 * 80}
+_SCOUT_CELLS = {1: 800, 2: 80 * 80, 3: 28**3}
 
 
 def scout(

@@ -15,12 +15,13 @@ from ..solver.simulation import Simulation
 from .building import options_of_each, remade
 from .speeds import step_seconds
 
-_TRIAL_CELLS = {1: (128, 256), 2: (2**10, 2**12)}
+_TRIAL_CELLS = {1: (128, 256), 2: (2**10, 2**12), 3: (2**10, 2**13)}
 _MOST_TRIAL_STEPS = 1500
 _GRAIN = 8  # cells; the shortest side is a multiple, so that halves and quarters of the domain fall on faces
 # Seconds of one CPU core:
 _SET_UP = 4e-7  # for a cell's initial data
 _PIXEL, _INK_PIXEL = 2.6e-8, 1.5e-8  # to draw a pixel and show or encode it; to look up its ink
+_RAY_PIXEL = {False: 2e-7, True: 2e-8}  # to cast its rays, in a movie; and in the window, which casts fewer
 _SLOWER = {False: 1.3, True: 1.55}  # how much longer steps take than at their best, in a movie and in the window
 _INK_SHARE = 0.4  # that carrying ink adds to a step
 _LEAST_FOR_STEPS = 0.25  # of the time, however slow the drawing
@@ -54,7 +55,8 @@ def fitting_cells(scene: Scene, compare: Any, options: dict[str, Any], budget: B
         steps = _steps_to(trials[-1], until)
     # More than in proportion where a finer mesh finds hotter or faster gas.
     power = min(max(math.log(steps / fewer) / math.log(fine[0] / coarse[0]), 1), 1.25) * ("dt" not in options)
-    drawing = budget.frames * budget.pixels * (_PIXEL + _INK_PIXEL * budget.inked) / core_count()
+    pixel = _PIXEL + _INK_PIXEL * budget.inked + _RAY_PIXEL[budget.live] * (scene.dimensions == 3)
+    drawing = budget.frames * budget.pixels * pixel / core_count()
     allowed = max(budget.seconds - drawing * (trials[0].backend == "cpu"), _LEAST_FOR_STEPS * budget.seconds)
     slowing = _SLOWER[budget.live] * (1 + _INK_SHARE * budget.inked)
 

@@ -13,20 +13,24 @@ from .footage import Footage
 from .live import LiveFootage
 from .stored import StoredFootage
 
+_USUAL_WAIT = {1: 60.0, 2: 60.0, 3: 240.0}  # seconds, by dimensions
+
 
 def recipe_of(source: Any) -> Recipe | None:
     """None for what has already been run or set up."""
     return None if isinstance(source, Simulation | list | tuple) or is_stored(source) else Recipe.of(source)
 
 
-def wait_asked(options: dict[str, Any], unasked: bool) -> float | None:
+def wait_asked(options: dict[str, Any], unasked: bool, dimensions: int = 2) -> float | None:
     """Takes `minutes` out of `options`. Returns the seconds to size the mesh for, or None if it is not to be sized."""
     minutes, cells = options.pop("minutes", None), options.get("cells")
     if minutes is not None and cells is not None and not is_auto(cells):
         raise InputError("--minutes chooses the mesh, and so do --cells and --paper. Give one.")
     if minutes is not None:
         return 60 * checks.number("minutes", minutes, above=0)
-    return 60.0 if is_auto(cells) or (unasked and not {"cells", "dt", "start"} & set(options)) else None
+    return (
+        _USUAL_WAIT[dimensions] if is_auto(cells) or (unasked and not {"cells", "dt", "start"} & set(options)) else None
+    )
 
 
 def open_footage(source: Any, until: float | None, compare: Any, options: dict[str, Any]) -> Footage:

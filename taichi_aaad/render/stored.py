@@ -53,7 +53,15 @@ class StoredFootage(Footage):
             title, view, label = "", View(), ""
             sides = [("periodic" if periodic else "free",) * 2 for periodic in first.periodic]
         self.subject = Subject(
-            title, [label], first.grid, view, sides[0], end, sides_along_y=sides[-1], tracers=tuple(first.tracers)
+            title,
+            [label],
+            first.grid,
+            view,
+            sides[0],
+            end,
+            sides_along_y=sides[:2][-1],
+            sides_along_z=sides[-1],
+            tracers=tuple(first.tracers),
         )
         self._histories = [getattr(header, "history", {}) for header in headers]
         self._rate = getattr(first, "settings", {}).get("growth_rate")

@@ -104,8 +104,10 @@ def draw_differences(trials: Sequence[Trial], path: Path) -> None:
     if logs:
         moment = Moment(reference.time, list(logs.values()))
         view = View(range=(-17, -2), flip_y=reference.view.flip_y)
+        grid = reference.grid
+        plane: dict[str, Any] = {"slice": ("y", sum(grid.domain[1]) / 2)} if grid.dimensions == 3 else {}
         kind, quantity = path.suffix.lower()[1:], "log₁₀ |Δρ| / mean ρ"
         write_bytes(
             path,
-            figure("Differences from CPU f64", reference.grid, view, moment, list(logs), kind=kind, quantity=quantity),
+            figure("Differences from CPU f64", grid, view, moment, list(logs), kind=kind, quantity=quantity, **plane),
         )

@@ -15,6 +15,7 @@ from ..problem.scene import AUTO
 from ..render.look import split_options
 from ..solver.schemes import SCHEMES
 from ..solver.simulation import Simulation
+from . import steering
 from .captures import Captures
 from .desktop import desktop
 from .mouse import Mouse
@@ -219,6 +220,8 @@ class Viewer:
                 screen.toggle_log()
             case "c":
                 screen.next_colour_map()
+            case _ if key in steering.KEYS and self.sims[0].grid.dimensions == 3:
+                screen.look_from(steering.after_key(screen.look.outlook, key, self.sims[0].grid))
             case "s":
                 self._tell(f"Saved {self.captures.save_still()}")
             case "v":

@@ -30,20 +30,26 @@ KEYS = (
     ("Return", "full screen"),
     ("Q", "quit"),
 )
+_KEYS_IN_3D = (("drag", "orbit; right: zoom"), ("K  O  P", "slice, and move it"), ("B  G", "volume, log scale"))
 _SLIDER_LINES, _READOUT_LINES, _FEWEST_LINES = 2.4, 5, 28
 
 
 class Dashboard:
-    def __init__(self, box: Rect, theme: Theme, parameters: Sequence[Slider] = ()) -> None:
+    def __init__(self, box: Rect, theme: Theme, parameters: Sequence[Slider] = (), dimensions: int = 2) -> None:
+        keys = (
+            KEYS
+            if dimensions < 3
+            else [*_KEYS_IN_3D, *(row for row in KEYS if "drag" not in row[0] and "ink" not in row[1])]
+        )
         self.box, self.theme, self.parameters = box, theme, parameters
         keys_at = _SLIDER_LINES * (len(parameters) + 1) + 0.5
-        self._line = line = box.height / max(keys_at + len(KEYS) + 1 + _READOUT_LINES, _FEWEST_LINES)
+        self._line = line = box.height / max(keys_at + len(keys) + 1 + _READOUT_LINES, _FEWEST_LINES)
         self._pixels = min(0.66 * line, box.width / 15)
         tops = [box.top + (_SLIDER_LINES * k + 0.9) * line for k in range(len(parameters) + 1)]
         *self.tracks, self.slider = (rect(box.left, top, box.width, 1.2 * line) for top in tops)
         self._keys = Image.new("RGBA", (box.width, box.height), theme.paper)
         draw = ImageDraw.Draw(self._keys)
-        for k, (key, action) in enumerate(KEYS):
+        for k, (key, action) in enumerate(keys):
             draw.text((0, (keys_at + k) * line), key, theme.ink, font(self._pixels, bold=True))
             draw.text((4.9 * self._pixels, (keys_at + k) * line), action, theme.faint, font(self._pixels))
         self._shown: object = None

@@ -8,6 +8,7 @@ from ..render.look import INK
 from .playback import Playback
 from .screen import Screen, contains
 from .sliders import Slider
+from .steering import after_drag
 
 Pixel = tuple[float, float]
 
@@ -40,6 +41,10 @@ class Mouse:
             self.pending = {self._holding.name: self._holding.value_at(screen.dashboard.share_at(pixel[0]))}
         elif self._holding == "constant":
             self._set_constant(screen.dashboard.constant_at(pixel[0]))
+        elif screen.footage.subject.grid.dimensions == 3:
+            if before is not None and screen.shows_box:
+                across, down = ((now - then) / screen.size[1] for now, then in zip(pixel, before, strict=True))
+                screen.look_from(after_drag(screen.look.outlook, across, down, zooming="rmb" in buttons))
         elif (end := screen.place_of(pixel)) and (start := screen.place_of(before or pixel, pixel)):
             if self._holding == "brush":
                 for ink in screen.footage.inks:

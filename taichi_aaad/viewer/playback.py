@@ -8,7 +8,7 @@ from ..kernels.spoon import stir
 from ..render.live import LiveFootage
 from ..solver.simulation import Simulation
 
-SHOW_SECONDS = {1: 10.0, 2: 20.0}  # by dimensions: a scene that could run faster is slowed to last this long
+SHOW_SECONDS = {1: 10.0, 2: 20.0, 3: 30.0}  # by dimensions: a scene that could run faster is slowed to last this long
 _CAUGHT_UP = 1.0  # seconds of lag that are made up for later
 _SPOON = 0.04  # the radius that a drag stirs, as a share of the domain's mean side
 _FASTEST_STIR = 0.8  # Mach

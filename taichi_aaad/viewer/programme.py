@@ -55,7 +55,7 @@ class Programme:
         if self.recipe is None:
             return
         scene, options = self.recipe.scene, dict(self._options)
-        sized = wait_asked(options, self.recipe.built_in and scene.dimensions == 2) is not None
+        sized = wait_asked(options, self.recipe.built_in and scene.dimensions > 1) is not None
         if not sized and not {"cells", "start"} & set(options):
             options["cells"] = scene.view.live_cells
         options = for_watching(scene, options)

@@ -3,10 +3,12 @@
 import dataclasses
 import math
 from collections.abc import Sequence
+from time import perf_counter
 from typing import Any
 
 from ..analysis.fields import field_names
 from ..base.errors import InputError
+from ..machine.backends import core_count
 from ..problem.grid import Array
 from ..render.colours import FAVOURITES
 from ..render.compose import make_picture, window_layout
@@ -14,10 +16,14 @@ from ..render.curve_picture import CurvePicture
 from ..render.layout import Rect
 from ..render.live import LiveFootage
 from ..render.look import INK, Look, Range, Size, check_look, has_logarithm
+from ..render.outlook import Outlook
 from ..render.paint import Surface
 from ..render.ranges import limits_now
+from ..render.volume_picture import VolumePicture
 from .dashboard import Dashboard, notice
 from .sliders import Slider
+
+_RAYS_A_CORE, _STILL_SECONDS = 70_000, 0.5
 
 
 class Screen:
@@ -38,7 +44,7 @@ class Screen:
         self.footage, self._first_look, self.look, self.sliders = footage, look, look, sliders
         if chosen is not None:
             self.look = self._look_at([each.field for each in chosen.each], any(each.log for each in chosen.each))
-            self.look = dataclasses.replace(self.look, cmap=chosen.cmap)
+            self.look = dataclasses.replace(self.look, cmap=chosen.cmap, outlook=chosen.outlook)
         self.restart(keep_ink=True)
 
     def restart(self, keep_ink: bool = False) -> None:
@@ -66,7 +72,9 @@ class Screen:
         self._picture = make_picture(subject, self.look, limits, exact=bool(self.moment.exact), layout=layout)
         self.ranges, self._drawn, self._card = self._picture.ranges, False, ("", Rect(0, 0, 0, 0))
         if layout.controls is not None:
-            self.dashboard = Dashboard(layout.controls, self.look.theme, self.sliders)
+            self.dashboard = Dashboard(
+                layout.controls, self.look.theme, self.sliders, self.footage.subject.grid.dimensions
+            )
 
     def follow_range(self) -> None:
         """A range that nobody chose grows with the flow, in strides so that it seldom changes."""
@@ -79,7 +87,22 @@ class Screen:
         first, *others = (each.field for each in self.look.each)
         dimensions, tracers = self.footage.subject.grid.dimensions, self.footage.subject.tracers
         names = [name for name in (*field_names(dimensions, tracers), *[INK] * (dimensions == 2)) if name not in others]
+        names = [name for name in names if name != "classifier" or not self.shows_box]
         self._show([following(first, names), *others], self._first_look.log)
+
+    @property
+    def shows_box(self) -> bool:
+        return isinstance(self._picture, VolumePicture)
+
+    def look_from(self, outlook: Outlook) -> None:
+        moved_only = dataclasses.replace(outlook, camera=self.look.outlook.camera) == self.look.outlook
+        if outlook.slice is None and any(each.field == "classifier" for each in self.look.each):
+            raise InputError("The classifier shows only in a slice. Press F for another field first.")
+        self.look, self._drawn = dataclasses.replace(self.look, outlook=outlook), False
+        if moved_only and isinstance(self._picture, VolumePicture):
+            self._picture.outlook = outlook
+        else:
+            self.rebuild(self.ranges)
 
     def toggle_ink(self) -> None:
         plain = [each.field for each in self._first_look.each if each.field != INK] or ["density"]
@@ -100,6 +123,8 @@ class Screen:
         picture, (shown, box) = self._picture, self._card
         if shown and news != shown:
             picture.surface.paste(box, picture.backdrop[box.pixels])
+        if isinstance(picture, VolumePicture):
+            self._choose_detail(picture)
         if not self._drawn or news != shown:
             picture.draw(self.moment)
             if news:
@@ -111,6 +136,15 @@ class Screen:
                 picture.surface.paste(box, self._lettering)
             self._drawn, self._card = True, (news, box)
         return picture.surface
+
+    def _choose_detail(self, picture: VolumePicture) -> None:
+        """A CPU casts few rays while anything moves, and all of them once it has been still for a moment."""
+        if not self._drawn:
+            self._changed = perf_counter()
+            slow = picture.surface.runtime.on_cpu or picture.surface.runtime.device.software
+            picture.most_rays = _RAYS_A_CORE * core_count() / len(picture.layout.panels) if slow else math.inf
+        elif picture.most_rays < math.inf and perf_counter() > self._changed + _STILL_SECONDS:
+            picture.most_rays, self._drawn = math.inf, False
 
     def frame(self) -> Array:
         return self.surface().read()
@@ -146,10 +180,17 @@ class Screen:
         opened = {(each.field, each.log): each for each in first.each}
         for field in fields:
             wanted = log and has_logarithm(field)
-            own = check_look(subject.view, subject.grid.dimensions, subject.tracers, field=field, log=wanted)
+            own = check_look(
+                subject.view,
+                subject.grid.dimensions,
+                subject.tracers,
+                field=field,
+                log=wanted,
+                slice=self.look.outlook.slice,
+            )
             plain = dataclasses.replace(first, field=field, cmap=own.cmap, range=own.range, log=own.log)
             looks.append(dataclasses.replace(opened.get((field, own.log), plain), beside=()))
-        return dataclasses.replace(looks[0], beside=tuple(looks[1:]))
+        return dataclasses.replace(looks[0], beside=tuple(looks[1:]), outlook=self.look.outlook)
 
 
 def widescreen(height: int) -> Size:

@@ -33,6 +33,7 @@ def report(viewer):
         paused=viewer.playback.paused, size=screen.size, panels=screen._picture.layout.panels, limits=screen.limits,
         scene=sims[0].scene.name, parameters=dict(sims[0].scene.parameters), cells=sims[0].grid.cells,
         tracks=screen.dashboard.tracks, copies=screen._picture.layout.copies, speed=viewer.playback.speed,
+        camera=screen.look.outlook.camera, slice=screen.look.outlook.slice,
         slider=screen.dashboard.slider, rising=float(sims[0].velocity[..., -1].max()),
     )
     with open(sys.argv[1] + ".new", "w") as file:
@@ -267,3 +268,24 @@ def test_on_vulkan_no_frame_brings_the_mesh_to_the_host(display, tmp_path):
 def test_no_display_points_to_movie(tmp_path, name):
     refused = command("view", "kh", cwd=tmp_path, env={"DISPLAY": name})
     assert refused.returncode == 2 and "aaad movie" in refused.stderr and not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_the_mouse_orbits_and_zooms_and_keys_move_a_slice(window):
+    def warm(panel):
+        return (panel[..., 0] > panel[..., 2] + 15).sum()
+
+    with window("shock-bubble-3d", cells=24, size="800x450") as driver:
+        start, (azimuth, elevation, zoom) = driver.panel(), driver.settle()["camera"]
+        turned = driver.drag((300, 250), (345, 205))["camera"]
+        assert turned == pytest.approx([azimuth - 20, elevation - 20, zoom], abs=1)
+        assert abs(driver.panel() - start).mean() > 1
+        before = warm(driver.panel())
+        for words in (("mousedown", 3), ("mousemove", 345, 150), ("mouseup", 3)):
+            driver.do(*words)
+        assert warm(driver.panel()) > 1.3 * before > 0
+        assert [driver.do("key", "k")["slice"] for _ in range(3)] == [[0, 0], [1, 0], [2, 0]]
+        through = warm(driver.panel())
+        assert driver.do("key", "p", "key", "p", "key", "p")["slice"] == [2, 0.1875]
+        assert 0 < warm(driver.panel()) < through
+        assert driver.do("key", "b")["slice"] is None and driver.do("key", "b", "key", "n")["steps"] == 1

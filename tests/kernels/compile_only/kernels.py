@@ -9,7 +9,7 @@ import numpy as np
 import taichi as ti
 
 import taichi_aaad
-from taichi_aaad.kernels import derived, inking, launches, marks, painting, spoon
+from taichi_aaad.kernels import derived, inking, launches, marks, painting, rays, spoon, volumes
 from taichi_aaad.kernels.arena import Arena
 from taichi_aaad.numerics.face import Method
 
@@ -59,11 +59,14 @@ def picture_kernels(arena, precision):
         return f"{kernel.__name__}{label}", kernel, arguments
 
     for number, kind in enumerate(derived.KINDS):
-        yield entry(derived.derive, f"_{kind}", kind=number, narrow=False)
+        for dimensions in {"vorticity-magnitude": (3,), "q-criterion": (3,), "density": (2, 3)}.get(kind, (2,)):
+            yield entry(derived.derive, f"_{kind}_{dimensions}d", dimensions=dimensions, kind=number, narrow=False)
     for dimensions in (1, 2):
         yield entry(spoon._drag, f"_{dimensions}d", dimensions=dimensions)
     if precision == "f32":
         yield from map(entry, (painting.copy_pixels, painting.survey_plane, inking.extend_map))
+        yield entry(volumes.prepare_volume)
+        yield from (entry(rays.cast_rays, f"_{cloudy}", cloudy=cloudy) for cloudy in (0, 1))
         for kernel, channels in itertools.product((painting.paint_panel, inking.look_up_ink, inking.brush_ink), (1, 3)):
             yield entry(kernel, f"_{channels}", channels=channels)
 
