@@ -12,9 +12,13 @@ shocked = aaad.behind_shock(mach)
 DRIFT = (shocked[1] + aaad.Riemann(shocked, (bubble, 0, 1)).contact_speed) / 2
 
 
+def inside(x, y, z):
+    return (1 - np.tanh((np.sqrt(x**2 + (y**2 + z**2)) - 0.25) / 0.008)) / 2
+
+
 def initial(x, y, z):
-    inside, behind = (1 - np.tanh((np.sqrt(x**2 + (y**2 + z**2)) - 0.25) / 0.008)) / 2, x < -0.35
-    rho = np.where(behind, shocked[0], 1 + (bubble - 1) * inside)
+    behind = x < -0.35
+    rho = np.where(behind, shocked[0], 1 + (bubble - 1) * inside(x, y, z))
     return rho, shocked[1] * behind - DRIFT, 0, 0, np.where(behind, shocked[2], 1)
 
 
@@ -26,7 +30,6 @@ scene = aaad.Scene(
     end_time=2.5,
     initial=initial,
     boundaries=("free", "wall", "wall"),
-    view=aaad.View(
-        range=(0.7 * min(1, bubble), 1.3 * shocked[0] * max(1, bubble)), camera=(-55, 18, 1.3), live_cells=54
-    ),
+    tracers={"bubble": inside},
+    view=aaad.View(field="bubble", range=(0, 1), level=0.3, camera=(-55, 18), live_cells=54),
 )

@@ -28,6 +28,7 @@ class View:
     times: tuple[float, ...] = ()  # the moments worth a still
     zoom: tuple[float, float] | None = None  # 1-D: the stretch of x worth a close look
     flip_y: bool = False  # draw y downward, for scenes whose gravity points along +y
+    level: float | None = None  # 3-D: the value of `field` on its surface
     camera: tuple[float, ...] | None = None  # 3-D: azimuth and elevation in degrees, and perhaps a zoom
     live_cells: Cells | None = None  # a mesh coarse enough for the live window
 

@@ -98,7 +98,7 @@ def check_look(
         size=None if size is None else check_size(size),
         ink=ink if ink is None or callable(ink) else read_artwork(ink),
         graph=None if graph is None else str(graph),
-        outlook=check_outlook(dimensions, view.camera, **outlook),
+        outlook=check_outlook(dimensions, view.camera, view.level if fields[0] == own_field else None, **outlook),
     )
     if "classifier" in fields and dimensions == 3 and shared.outlook.slice is None:
         raise InputError("In 3-D the classifier shows in a slice. Add one, as --slice z=0.5.")

@@ -42,7 +42,7 @@ class Outlook:
         return f"{AXES[self.slice[0]]} = {self.slice[1]:.4g}" if self.slice else ""
 
 
-def check_outlook(dimensions: int, camera_of_scene: Any, **given: Any) -> Outlook:
+def check_outlook(dimensions: int, camera_of_scene: Any, level_of_scene: Any, **given: Any) -> Outlook:
     given = {name: value for name, value in given.items() if value is not None}
     if given and dimensions < 3:
         raise InputError(f"--{next(iter(given))} is for 3-D flows, and this one is {dimensions}-D. Leave it out.")
@@ -51,11 +51,11 @@ def check_outlook(dimensions: int, camera_of_scene: Any, **given: Any) -> Outloo
     cloudy = checks.choice("way to render", given.get("render", "surface"), ("surface", "volume")) == "volume"
     if cloudy and "level" in given:
         raise InputError("--level is the value on a surface, and a volume shows the whole of --range. Leave it out.")
-    camera = given.get("camera", camera_of_scene)
+    camera, level = given.get("camera", camera_of_scene), given.get("level", level_of_scene)
     return Outlook(
         slice=_check_slice(given["slice"]) if "slice" in given else None,
         cloudy=cloudy,
-        level=checks.number("level", given["level"]) if "level" in given else None,
+        level=None if level is None else checks.number("level", level),
         camera=Outlook.camera if camera is None else _check_camera(camera),
         orbit=checks.number("orbit", given.get("orbit", 0)),
     )

@@ -43,8 +43,9 @@ class Screen:
         chosen = self.look if same_scene and self.look is not self._first_look else None
         self.footage, self._first_look, self.look, self.sliders = footage, look, look, sliders
         if chosen is not None:
+            self.look = chosen
             self.look = self._look_at([each.field for each in chosen.each], any(each.log for each in chosen.each))
-            self.look = dataclasses.replace(self.look, cmap=chosen.cmap, outlook=chosen.outlook)
+            self.look = dataclasses.replace(self.look, cmap=chosen.cmap)
         self.restart(keep_ink=True)
 
     def restart(self, keep_ink: bool = False) -> None:
@@ -190,7 +191,10 @@ class Screen:
             )
             plain = dataclasses.replace(first, field=field, cmap=own.cmap, range=own.range, log=own.log)
             looks.append(dataclasses.replace(opened.get((field, own.log), plain), beside=()))
-        return dataclasses.replace(looks[0], beside=tuple(looks[1:]), outlook=self.look.outlook)
+        outlook = dataclasses.replace(
+            self.look.outlook, level=first.outlook.level if fields[0] == first.field else None
+        )
+        return dataclasses.replace(looks[0], beside=tuple(looks[1:]), outlook=outlook)
 
 
 def widescreen(height: int) -> Size:

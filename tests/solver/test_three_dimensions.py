@@ -182,7 +182,7 @@ def test_a_stored_run_resumes_and_vtk_reads_it(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["kh3d", "shock-bubble-3d", *(pytest.param(n, marks=pytest.mark.slow) for n in ("rt3d", "taylor-green"))]
+    "name", ["kh3d", *(pytest.param(n, marks=pytest.mark.slow) for n in ("rt3d", "shock-bubble-3d", "taylor-green"))]
 )
 def test_every_scene_runs_to_its_end(name):
     sim = finished(name, cells=10, stepping="fast")
