@@ -46,3 +46,17 @@ def sharpness(state: State) -> float:
     values = entropy(state)
     jumps = np.concatenate([abs(np.diff(values, axis=axis)).ravel() for axis in range(values.ndim)])
     return float((jumps**2).sum() / (jumps.sum() or 1))
+
+
+def out_of_round(values: Array) -> float:
+    """The spread in radius, in cells, of the contour halfway through a field's range, about its own centre."""
+    level, crossings = values - (values.min() + values.max()) / 2, []
+    for axis in range(values.ndim):
+        low, high = np.delete(level, -1, axis), np.delete(level, 0, axis)
+        crossed = (low < 0) != (high < 0)
+        points = np.argwhere(crossed).astype(np.float64)
+        points[:, axis] += low[crossed] / (low[crossed] - high[crossed])
+        crossings.append(points)
+    points = np.concatenate(crossings)
+    centre = np.linalg.lstsq(np.column_stack([2 * points, np.ones(len(points))]), (points**2).sum(axis=1))[0][:-1]
+    return float(np.ptp(np.linalg.norm(points - centre, axis=1)))

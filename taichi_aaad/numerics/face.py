@@ -125,7 +125,7 @@ def face_flux(
         safe = bounded(amplitudes, degenerate[0], degenerate[2], speed)
         flux += from_degenerate_waves(frame, ti.select(tuning.safeguards, safe, amplitudes))
     if ti.static(method.automatic):
-        amplitudes = automatic_amplitudes(frame, degenerate, rises, primitives, speed, method.order)
+        amplitudes = automatic_amplitudes(frame, degenerate, rises, primitives, speed, method.order, sideways)
         flux += from_degenerate_waves(frame, amplitudes)
     return flux
 

@@ -8,16 +8,19 @@ import taichi as ti
 from .algebra import Real, Record, Rows, Static, larger, smaller
 from .aweno import aweno_correction
 from .reconstruction import minmod2, weno_z
+from .steps import RETURNED, monotone, sharpening
 from .viscosity import face_viscosity
 
 _MOST_ROOM = 2.0  # in slow gas, where Δt would allow far more; it leaves some for the cell's other faces
-_RETURNED = 0.3  # of the upwind flux's diffusion
 
 
 @ti.func
-def _sharpening(method: Static, fractions: Rows, left_over: Real, sideways: Rows, mass: Real, speed: Real) -> Real:
-    """Anti-diffusion, as a flux. `left_over` is the jump between the face's two reconstructed fractions."""
-    return _RETURNED * ti.abs(mass) * left_over
+def _sharpening(method: Static, fractions: Rows, sideways: Rows, rises: Rows, mass: Real) -> Real:
+    """The anti-diffusion of a contact, as a flux. An upwind flux diffuses as a contact would at twice its speed."""
+    jumps, speed = [fractions[k + 1] - fractions[k] for k in ti.static(range(2, 5))], 2.0 * ti.abs(mass)
+    returned = RETURNED[method.order] * speed
+    wanted = sharpening(fractions, sideways, jumps, rises, mass, speed, returned, method.order)
+    return monotone(wanted, jumps[0], jumps[1], jumps[2], speed)
 
 
 @ti.func
@@ -50,8 +53,7 @@ def tracer_flux(
         carried = [primitives[k][0] * primitives[k][1] * (fractions[k] - value) for k in ti.static(range(1, 7))]
         extra += aweno_correction(carried)
     if ti.static(method.adaptive or method.automatic):
-        left_over = across - (low_rise + high_rise)
-        extra += tuning.sharpens * _sharpening(method, fractions, left_over, sideways, mass, speed)
+        extra += tuning.sharpens * _sharpening(method, fractions, sideways, [low_rise, high_rise], mass)
 
     # An inflow may bring fractions beyond the initial bounds.
     least = smaller(smaller(smaller(fractions[2], fractions[5]), smaller(fractions[3], fractions[4])), bounds[0])

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from support import FIXED, METHODS, ONE_D, TWO_D, every_method, finished, overheated, pocket, tube
+from support import AUTOMATIC, FIXED, METHODS, ONE_D, TWO_D, every_method, finished, overheated, pocket, tube
 
 import taichi_aaad as aaad
 from taichi_aaad.analysis.diagnostics import drift
@@ -29,7 +29,7 @@ def test_a_light_vortex_keeps_its_core(light, method):
 
 @ONE_D
 @pytest.mark.parametrize("precision", ["f64", "f32"])
-@pytest.mark.parametrize("name", ["aweno5", "aaad5", "auto5"])
+@pytest.mark.parametrize("name", ["aweno5", "aaad5"])
 def test_a_pocket_at_rest_drains_only_without_the_safeguards(name, precision):
     scene, options = pocket(0.1, dimensions=1), {"precision": precision, **METHODS[name]}
     held = finished(scene, **options)
@@ -39,6 +39,12 @@ def test_a_pocket_at_rest_drains_only_without_the_safeguards(name, precision):
     while printed.density.min() > 0.06:
         assert printed.time < 1000
         printed.step(10)
+
+
+@ONE_D
+@pytest.mark.parametrize("method", AUTOMATIC.values(), ids=list(AUTOMATIC))
+def test_the_automatic_rule_holds_a_pocket_at_rest_without_conduction(method):
+    assert finished(pocket(0.1, dimensions=1), 1000, safeguards=False, **method).density.min() > 0.08
 
 
 @TWO_D
