@@ -33,7 +33,7 @@ class Scratch:
     """Laid out for the most axes; `narrowed` gives the same memory for fewer."""
 
     def __init__(self, tree: Any, real: Any, workers: int) -> None:
-        self.vector_lanes = 8 if real == ti.f32 else 4
+        self.workers, self.vector_lanes = workers, 8 if real == ti.f32 else 4
         self._real, self._per_worker = real, tree.dense(ti.i, workers)
         self._columns: list[Any] = []
         self._lay_out(MOST_AXES, self._new_column)

@@ -45,7 +45,7 @@ def find_strip(plan: Static, worker: int, number: int, axis: int) -> Record:
     if ti.static(plan.dimensions == 3):
         corner += number // (across * down) * plan.words[Word.STRIDE + 1 - axis]
     return ti.Struct(
-        worker=worker,
+        worker=ti.min(ti.max(worker, 0), plan.scratch.workers - 1),  # so that LLVM sees its scratch end before the pool
         axis=axis,
         rows=ti.min(rows - first_row, height),
         lanes=ti.max(ti.min(lanes - first_lane, width, LANES), 1),
