@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .analysis.diagnostics import mode_amplitude as mode_amplitude
     from .analysis.diagnostics import totals as totals
     from .analysis.fields import field_values as field_values
+    from .analysis.forces import forces as forces
     from .analysis.growth import growth_numbers as growth_numbers
     from .base.errors import BackendError as BackendError
     from .base.errors import Error as Error
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from .problem.scene import Scene as Scene
     from .problem.scene import View as View
     from .problem.state import State as State
+    from .problem.tunnel import wind_tunnel as wind_tunnel
     from .render.movies import movie as movie
     from .render.plots import plot as plot
     from .solver.simulation import Simulation as Simulation
@@ -62,6 +64,8 @@ _HOMES = {
     "View": "problem.scene",
     "Simulation": "solver.simulation",
     "State": "problem.state",
+    "wind_tunnel": "problem.tunnel",
+    "forces": "analysis.forces",
     "movie": "render.movies",
     "plot": "render.plots",
     "view": "viewer.app",

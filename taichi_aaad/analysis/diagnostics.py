@@ -13,6 +13,7 @@ from ..problem.scene import Scene
 from ..problem.state import State
 from ..problem.user_code import EXACT, sample
 from .fields import field_values
+from .forces import forces
 from .growth import growth_numbers
 
 _CURVE_POINTS = 4000
@@ -20,7 +21,8 @@ _SUBCELLS = {1: 64, 2: 4, 3: 2}  # per axis, for averaging an exact solution ove
 
 
 def integral(values: Array, state: State, team: Team = ALONE) -> float:
-    return math.fsum(team.gather(float(values.sum(dtype=np.float64)))) * state.grid.cell_volume
+    """Over the gas."""
+    return math.fsum(team.gather(float(state.in_gas(values).sum(dtype=np.float64)))) * state.grid.cell_volume
 
 
 def totals(state: State, team: Team = ALONE) -> dict[str, float]:
@@ -38,16 +40,17 @@ def drift(before: dict[str, float], after: dict[str, float]) -> dict[str, float]
 
 
 def history_row(state: State, team: Team = ALONE, scene: Scene | None = None) -> dict[str, float]:
-    """With the scene, it has the numbers of `growth_numbers` too."""
+    """With the scene, it has the numbers of `forces` and `growth_numbers` too."""
     row = {"time": state.time, "steps": state.steps, **totals(state, team)}
     for name, values in (("density", state.density), ("pressure", state.pressure)):
-        row[f"min_{name}"] = team.least(float(values.min()))
-        row[f"max_{name}"] = team.largest(float(values.max()))
+        row[f"min_{name}"] = team.least(float(state.in_gas(values).min(initial=np.inf)))
+        row[f"max_{name}"] = team.largest(float(state.in_gas(values).max(initial=0)))
     row["max_speed"] = team.largest(float(field_values(state, "speed").max()))
     row["kinetic_energy"] = integral(state.kinetic_energy, state, team)
     row["enstrophy"] = 0.0
     if state.grid.dimensions > 1:
         row["enstrophy"] = integral(field_values(state, "vorticity", team) ** 2, state, team) / 2
+    row |= forces(scene, state, team) if scene else {}
     return {**row, "repairs": state.repairs, **(growth_numbers(scene, state, team) if scene else {})}
 
 

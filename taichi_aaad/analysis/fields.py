@@ -99,6 +99,10 @@ def _derivative(values: Array, axis: int, state: State, team: Team) -> Array:
     for end in (0, -1):
         if not state.periodic[axis] and state.box[axis][end] == state.grid.box[axis][end]:
             slopes[end] *= 2
+    if state.distance is not None:  # and at a solid, whose cells mean nothing
+        gas = _lines(state.distance, axis, 1, state, team) >= 0
+        steps = np.where(gas[1:] & gas[:-1], np.diff(lines, axis=0), 0) / state.grid.spacing[axis]
+        slopes = np.where(gas[:-2] & gas[1:-1] & gas[2:], slopes, steps[1:] + steps[:-1])
     return np.moveaxis(slopes, 0, axis)
 
 

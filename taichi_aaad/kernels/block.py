@@ -19,14 +19,14 @@ from .arena import rent
 from .control import CORNER, NO_CELL, STAGES, Phase, Rule, Value, Word
 from .cpu_queue import queue_for
 from .cpu_strips import strip_shape
-from .layout import Layout, Placement
+from .layout import MOST_WORKERS, Layout, Placement
 from .units import Units
 
 _HUGE = 1e38  # stands for infinity, which a GPU's fast arithmetic need not honour
 
 
-def reals_needed(cells: Sequence[int], on_cpu: bool, tracers: int = 0, balanced: int = 0) -> int:
-    return Layout(cells, on_cpu, tracers, balanced).size
+def reals_needed(cells: Sequence[int], on_cpu: bool, tracers: int = 0, balanced: int = 0, solid: bool = False) -> int:
+    return Layout(cells, on_cpu, tracers, balanced, solid).size
 
 
 class Outcome(NamedTuple):
@@ -55,11 +55,12 @@ class Block:
         units: Units | None = None,
         tracers: int = 0,
         balanced: tuple[int, ...] = (),
+        solid: bool = False,
     ) -> None:
         self.balanced = balanced  # the axes along which gravity is
         self.runtime, self.precision, self.cells, self.units = runtime, precision, cells, units or Units()
         self.dtype: type[np.floating] = np.float32 if precision == "f32" else np.float64
-        self._layout = layout = Layout(cells, runtime.on_cpu, tracers, len(balanced))
+        self._layout = layout = Layout(cells, runtime.on_cpu, tracers, len(balanced), solid)
         self.components, self.strides = layout.components, layout.strides
         self.arena, self._start = rent(runtime, precision, layout.size)
         weakref.finalize(self, self.arena.rented.pop, self._start)
@@ -72,6 +73,8 @@ class Block:
         self._set(Word.CURRENT, *(self._start + address for address in layout.states))
         self._set(Word.FACES, *(self._start + address for address in layout.faces))
         self._set(Word.TRACERS, tracers)
+        self._set(Word.SOLID, self._start + layout.solid if solid else -1)
+        self._set(Word.ONE_FACE, self._start + layout.one_face)
         if balanced:  # the other axes read the first one's, and weigh nothing
             planes = dict(zip(balanced, layout.bearings, strict=True))
             self._set(Word.BEARINGS, *(self._start + planes.get(k, layout.bearings[0]) for k in range(len(cells))))
@@ -84,7 +87,8 @@ class Block:
     @property
     def placement(self) -> Placement:
         units = self.units.density, self.units.speed
-        return Placement(int(self._words[Word.CURRENT]), self.strides, self._layout.plane, self.cells, units)
+        start, solid = int(self._words[Word.CURRENT]), int(self._words[Word.SOLID])
+        return Placement(start, self.strides, self._layout.plane, self.cells, units, solid)
 
     def read(self) -> Array:
         stored = np.empty((*self.cells, self.components), self.dtype)
@@ -98,7 +102,7 @@ class Block:
     # Settings
 
     def set_workers(self, workers: int) -> None:
-        self._workers = min(workers, self.runtime.workers)
+        self._workers = min(workers, self.runtime.workers, MOST_WORKERS)
         self._strip_shape = strip_shape(self.cells, workers)
         self._set(Word.STRIP_SHAPE, *self._strip_shape)
 
@@ -158,6 +162,12 @@ class Block:
         strides = (self.strides[axis], *self.strides[:axis], *self.strides[axis + 1 :], 1)
         start = int(self._words[Word.BEARINGS + axis]) + first * strides[0]
         self.arena.copy_box(np.ascontiguousarray(bearings[..., None], self.dtype), start, strides, True)
+
+    def give_solid(self, distances: Array, marks: Array) -> None:
+        """Both cover the ghosts too. See `solid_faces`."""
+        planes = np.stack([distances, marks], axis=-1).astype(self.dtype)
+        start = int(self._words[Word.SOLID]) - GHOSTS * sum(self.strides)
+        self.arena.copy_box(planes, start, (*self.strides, self._layout.plane), True)
 
     def give_ghosts(self, axis: int, side: int, states: Array, tracers: int = -1) -> None:
         """`states` is [layer outward, line, component], with the lines of `ghosts`.

@@ -13,6 +13,7 @@ MOST_STEPS = 256  # in one batch
 STAGES = 3
 NO_CELL = 2**31 - 1
 CORNER = 1  # ghost layers that are filled beyond two sides at once, for stencils that look sideways
+BESIDE, BURIED = 1, 2  # a face's mark, if it is not clear of a solid: two bits for each axis, in the cell above it
 
 
 class _Slots:
@@ -38,6 +39,8 @@ class Word(IntEnum):
     SPARE = _word()
     FACES = _word(MOST_AXES)  # the GPU's face values
     BEARINGS = _word(MOST_AXES)  # for each cell's low face; see `numerics.gravity`
+    SOLID = _word()  # a plane of signed distances, in cells, and then one of marks
+    ONE_FACE = _word()  # on the CPU, where each worker keeps the values of a face beside a solid
     RULE = _word(2 * MOST_AXES)
     GIVEN = _word(2 * MOST_AXES)  # the address of ghost states that the host supplies, or -1
     TRACERS = _word()  # how many: each is a further component, ρ times its fraction

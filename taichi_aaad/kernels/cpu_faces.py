@@ -20,6 +20,7 @@ from ..numerics.viscosity import viscous_flux
 from .access import axis_tuning, in_pool
 from .control import Word
 from .cpu_scratch import CHUNK, PITCH, TURNED_ROW, bounded, flux_start, row_start, whole_vectors
+from .cpu_solid import is_clear, read_marks, redo_beside_solid
 from .cpu_tracers import tracer_fluxes
 from .sideways import beside_face, beside_for_shears, changes_sideways, shears
 
@@ -60,6 +61,8 @@ def sweep_row(plan: Static, strip: Record, address: int, row: int, along: int) -
             axis=axis,
             row=row,
         )
+        above = strip.corner + row * strip.stride + first + ti.select(along, 0, strip.stride)  # of the first face
+        beside_solid = read_marks(plan, span, above)
         suspect = _find_means(plan, span, tuning)
         if _reconstruct(plan, span, tuning):
             _replace_sides(plan, span, tuning)
@@ -74,6 +77,9 @@ def sweep_row(plan: Static, strip: Record, address: int, row: int, along: int) -
             _diffuse(plan, span, tuning)
         if ti.static(plan.method.tracers):
             tracer_fluxes(plan, span, tuning)
+        if ti.static(plan.method.solid):
+            if beside_solid:
+                redo_beside_solid(plan, span, above)
 
 
 @ti.func
@@ -244,7 +250,8 @@ def _fluxes(plan: Static, span: Record, tuning: Record) -> None:
 @ti.func
 def _note_speed(plan: Static, span: Record, lane: int, speed: Real) -> None:
     fastest = plan.scratch.speed[span.worker, span.speeds + lane]
-    plan.scratch.speed[span.worker, span.speeds + lane] = larger(fastest, speed)
+    faster = larger(fastest, speed)
+    plan.scratch.speed[span.worker, span.speeds + lane] = ti.select(is_clear(plan, span, lane), faster, fastest)
 
 
 @ti.func
@@ -282,7 +289,7 @@ def _count_repairs(plan: Static, span: Record, lane: int, left: int, right: int)
     """A repair belongs to a cell, so that a face which two strips share is counted once."""
     below = span.below + span.along * lane
     repairs = ti.select(below >= 0, left, 0) + ti.select(below + 1 < span.extent, right, 0)
-    if repairs:
+    if repairs and is_clear(plan, span, lane):
         plan.words[Word.NEW_REPAIRS] += repairs
 
 

@@ -17,6 +17,7 @@ from .cpu_scratch import PITCH, TURNED_ROW, flux_start, row_start, whole_vectors
 from .cpu_strips import find_strip
 from .cpu_tracers import advance_tracers, load_tracers
 from .runge_kutta import first_stage, later_stage, rate_of_change, stage_settings
+from .solid_faces import distances_from, in_gas_only
 
 
 class Pass(IntEnum):
@@ -127,7 +128,7 @@ def _advance_row(plan: Static, strip: Record, cell: int, row: int, stage: int) -
     ring_axis = ti.static(int(plan.dimensions == 3))
     low, high, along = flux_start(row - 1, 0), flux_start(row, 0), flux_start(row, 1)
     starts = _row_addresses(plan, plan.words[Word.CURRENT] + cell, strip.plane)
-    earlier = _row_addresses(plan, target_of(plan, stage) + cell, strip.plane)
+    earlier, distances = _row_addresses(plan, target_of(plan, stage) + cell, strip.plane), distances_from(plan, cell)
     for lane in range(whole_vectors(scratch, strip.lanes)):
         across = _inflow(plan, worker, low + lane, high + lane)
         turned_inflow = _inflow(plan, worker, along + lane, along + lane + 1)
@@ -135,6 +136,7 @@ def _advance_row(plan: Static, strip: Record, cell: int, row: int, stage: int) -
         inflows = [_lane_of(plan, earlier, lane), turned(across, ring_axis), turned(inflow, ring_axis)]
         state = turned(held, ring_axis)
         rate = rate_of_change(plan.method, state, inflows[-plan.dimensions :], settings)
+        rate = in_gas_only(plan, distances + lane, rate)
         later = later_stage(_lane_of(plan, starts, lane), state, rate, settings)
         scratch.result[worker, lane] = ti.select(stage > 0, later, rate)
 

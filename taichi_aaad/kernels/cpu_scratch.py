@@ -72,6 +72,7 @@ class Scratch:
         self.mean = record(density=column(CHUNK), velocity=velocity, stiffness=column(CHUNK), admittance=column(CHUNK))
         self.sideways = [vector(CHUNK, 2, 2) for _ in range(MOST_AXES - 1)][: dimensions - 1]
         self.suspect, self.face_speed = column(CHUNK, ti.i32), column(CHUNK)
+        self.solid_mark = column(CHUNK, ti.i32)
         # A chunk of each wave in turn, so that one loop can limit them all.
         self.waves = [column((MOST_AXES + 2) * CHUNK) for _ in range(5)]
         self.rises = [column((MOST_AXES + 2) * CHUNK) for _ in range(2)]

@@ -10,6 +10,7 @@ from .control import Word
 from .cpu_scratch import TURNED_ROW, bounded, flux_start, fractions_start, row_start, tracer_fluxes_start, whole_vectors
 from .runge_kutta import first_stage, later_stage, net_inflow, stage_settings
 from .sideways import beside_face, changes_sideways, fraction_sideways
+from .solid_faces import distances_from, in_gas_only
 
 
 @ti.func
@@ -55,13 +56,14 @@ def advance_tracers(plan: Static, strip: Record, cell: int, row: int, stage: int
             in_pool(plan, plan.words[Word.CURRENT] + offset),
             in_pool(plan, source_of(plan, stage) + offset),
         )
-        targets = in_pool(plan, target_of(plan, stage) + offset)
+        targets, distances = in_pool(plan, target_of(plan, stage) + offset), distances_from(plan, cell)
         low, high, along = fluxes + flux_start(row - 1, 0), fluxes + flux_start(row, 0), fluxes + flux_start(row, 1)
         for lane in range(whole_vectors(scratch, strip.lanes)):
             start, state, earlier = plan.pool[starts + lane], plan.pool[states + lane], plan.pool[targets + lane]
             across = scratch.tracer_flux[worker, low + lane] - scratch.tracer_flux[worker, high + lane]
             inflow = scratch.tracer_flux[worker, along + lane] - scratch.tracer_flux[worker, along + lane + 1]
             rate = net_inflow([earlier, across, inflow][-plan.dimensions :], settings)
+            rate = in_gas_only(plan, distances + lane, rate)
             swept = ti.select(whole, ti.select(stage > 0, later_stage(start, state, rate, settings), rate), across)
             scratch.result[worker, lane][0] = ti.select(sweeping, swept, first_stage(start, earlier, settings))
         for lane in range(strip.lanes):

@@ -72,4 +72,4 @@ def fill_line(plan: Static, state: int, axis: int, line: int) -> None:
         for side in range(ti.select(cells > 0, 2, 0)):
             if plan.words[Word.RULE + 2 * axis + side] == Rule.OPEN:
                 far = plan.words[Word.GIVEN + 2 * axis + side] + line
-                fill_open_end(plan, start + side * (cells - 1) * stride, axis, side, place, far, lines)
+                fill_open_end(plan, state, offset + side * (cells - 1) * stride, axis, side, place, far, lines)

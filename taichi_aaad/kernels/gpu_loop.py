@@ -19,8 +19,9 @@ from .access import (
 )
 from .control import MOST_AXES, Phase, Value, Word
 from .ghosts import fill_line, line_count
-from .gpu_faces import add_transport, extra_weights_offset, face_below, find_flux
+from .gpu_faces import add_transport, extra_weight_slot, face_below, find_flux
 from .runge_kutta import choose_step, finish_stage, first_stage, later_stage, net_inflow, rate_of_change, stage_settings
+from .solid_faces import distances_from, in_gas_only
 
 _BLOCK = 128
 _MOST_THREADS = 2**21  # for each of three axes; Vulkan and OpenGL promise only 65,535 blocks
@@ -67,7 +68,8 @@ def sweep(plan: Static, stage: int, phases: int) -> None:
         for axis, thread in ti.ndrange(plan.dimensions, plan.threads):
             job = thread
             while job < _if_due(plan, phases, Phase.SWEEP, _count(plan, axis)):
-                face = face_below(plan, source_of(plan, stage), _position(plan, job, axis), axis)
+                cell, plane = _position(plan, job, axis), plan.words[Word.PLANE]
+                face = face_below(plan, source_of(plan, stage), cell, axis, plan.words[Word.FACES + axis] + cell, plane)
                 work(plan, face)
                 job += plan.threads
     ti.loop_config(block_dim=_BLOCK)
@@ -152,8 +154,9 @@ def _advance_cell(plan: Static, stage: int, cell: int) -> None:
     inflows = [load(plan, low[axis], plane) - load(plan, high[axis], plane) for axis in ti.static(axes)]
     if ti.static(plan.method.balanced):
         for axis in ti.static(axes):
-            inflows[axis][1 + axis] += plan.pool[high[axis] + extra_weights_offset(plan)]
-    result = rate_of_change(plan.method, state, inflows, settings)
+            inflows[axis][1 + axis] += plan.pool[high[axis] + extra_weight_slot(plan) * plane]
+    change = rate_of_change(plan.method, state, inflows, settings)
+    result = in_gas_only(plan, distances_from(plan, cell), change)
     if stage > 0:
         result = later_stage(load(plan, plan.words[Word.CURRENT] + cell, plane), state, result, settings)
         _check(plan, cell, result)
@@ -164,6 +167,7 @@ def _advance_cell(plan: Static, stage: int, cell: int) -> None:
             rate = net_inflow(
                 [plan.pool[low[a] + faces] - plan.pool[high[a] + faces] for a in ti.static(axes)], settings
             )
+            rate = in_gas_only(plan, distances_from(plan, cell), rate)
             start, mass = plan.pool[plan.words[Word.CURRENT] + here], plan.pool[source_of(plan, stage) + here]
             plan.pool[target_of(plan, stage) + here] = ti.select(
                 stage > 0, later_stage(start, mass, rate, settings), rate

@@ -8,6 +8,8 @@ from ..problem.grid import GHOSTS
 from .control import CORNER, STAGES
 
 _ALIGNMENT = 16  # reals
+FACE_VALUES = 32  # room for those of one face, and a cache line between workers
+MOST_WORKERS = 1024
 
 
 class Placement(NamedTuple):
@@ -18,12 +20,15 @@ class Placement(NamedTuple):
     plane: int  # from one component to the next
     cells: tuple[int, ...]
     units: tuple[float, float]  # a stored density or speed times these is in the user's units
+    solid: int = -1  # the address of the first cell's signed distance to it, in units of the least spacing
 
 
 class Layout:
     """Addresses count from the start of the stretch."""
 
-    def __init__(self, cells: Sequence[int], on_cpu: bool, tracers: int = 0, balanced: int = 0) -> None:
+    def __init__(
+        self, cells: Sequence[int], on_cpu: bool, tracers: int = 0, balanced: int = 0, solid: bool = False
+    ) -> None:
         self.cells, self.components = tuple(cells), len(cells) + 2 + tracers
         padded = [n + 2 * GHOSTS for n in cells]
         self.strides = tuple(math.prod(padded[axis + 1 :]) for axis in range(len(cells)))
@@ -35,6 +40,8 @@ class Layout:
         per_face = self.components + 1 + bool(balanced)
         self.faces = [self._take(per_face * self.plane) + origin for _ in cells if not on_cpu]
         self.bearings = [self._take(self.plane) + origin for _ in range(balanced)]  # for that many axes
+        self.solid = self._take(2 * self.plane * solid) + origin
+        self.one_face = self._take(MOST_WORKERS * FACE_VALUES * (solid and on_cpu))
         self.given = [
             [self._take(self.components * GHOSTS * math.prod(self.lines(axis))) for _ in range(2)]
             for axis in range(len(cells))

@@ -8,6 +8,7 @@ from ..numerics.open_side import beyond, renewal, survey
 from ..problem.grid import GHOSTS
 from .access import axis_tuning, other_axes, turned_planes
 from .control import Rule, Value, Word
+from .solid_faces import is_solid
 
 
 @ti.func
@@ -19,7 +20,7 @@ def _outward(plan: Static, address: int, plane: int, axis: int, side: int) -> Ve
 
 
 @ti.func
-def _neighbour(plan: Static, axis: int, other: int, index: int, way: Static) -> Rows:
+def _neighbour(plan: Static, cell: int, axis: int, other: int, index: int, way: Static) -> Rows:
     """The offset to the next cell along `other`, and the sign of its velocity that way.
 
     The ghosts of later axes are not filled yet, but for a neighbouring rank's.
@@ -31,16 +32,19 @@ def _neighbour(plan: Static, axis: int, other: int, index: int, way: Static) -> 
             steps = 0
         elif other > axis:
             steps, sign = ti.select(rule == Rule.WALL, 0, way * (1 - cells)), ti.select(rule == Rule.WALL, -1.0, 1.0)
+    if ti.static(plan.method.solid):
+        if is_solid(plan, cell + steps * plan.words[Word.STRIDE + other]):
+            steps, sign = 0, -1.0
     return steps * plan.words[Word.STRIDE + other], sign
 
 
 @ti.func
-def _sideways(plan: Static, edge: int, inward: int, axis: int, side: int, k: Static, index: int) -> Rows:
+def _sideways(plan: Static, edge: int, cell: int, inward: int, axis: int, side: int, k: Static, index: int) -> Rows:
     """The velocity's change along the k-th other axis, in the last cell and the one before."""
     tuning, plane = axis_tuning(plan, axis), plan.words[Word.PLANE]
     changes = [ti.Vector([0.0] * plan.dimensions) for _ in ti.static(range(2))]
     for way in ti.static((-1, 1)):
-        offset, sign = _neighbour(plan, axis, other_axes(plan, axis)[k], index, way)
+        offset, sign = _neighbour(plan, cell, axis, other_axes(plan, axis)[k], index, way)
         for depth in ti.static(range(2)):
             state = _outward(plan, edge + offset + depth * inward, plane, axis, side)
             velocity = middle(state) / state[0]
@@ -50,11 +54,17 @@ def _sideways(plan: Static, edge: int, inward: int, axis: int, side: int, k: Sta
 
 
 @ti.func
-def fill_open_end(plan: Static, edge: int, axis: int, side: int, place: Vector, far_at: int, lines: int) -> None:
-    """`edge` is the address of the line's last cell, and `place` its index along each other axis."""
+def fill_open_end(
+    plan: Static, state: int, cell: int, axis: int, side: int, place: Vector, far_at: int, lines: int
+) -> None:
+    """`cell` is the line's last in the array at `state`, and `place` its index along each other axis."""
+    edge = state + cell
     cells, plane, gamma = plan.words[Word.CELLS + axis], plan.words[Word.PLANE], plan.values[Value.GAMMA]
     stride = ti.select(side == 0, plan.words[Word.STRIDE + axis], -plan.words[Word.STRIDE + axis])
     inward, plain, copied = ti.select(cells > 2, stride, 0), False, edge
+    if ti.static(plan.method.solid):
+        plain = is_solid(plan, cell)
+        inward = ti.select(is_solid(plan, cell + inward) or is_solid(plan, cell + 2 * inward), 0, inward)
     for k, other in ti.static(enumerate(other_axes(plan, axis))):
         if not 0 <= place[k] < plan.words[Word.CELLS + other]:  # a corner
             rule = plan.words[Word.RULE + 2 * other + ti.select(place[k] < 0, 0, 1)]
@@ -66,11 +76,12 @@ def fill_open_end(plan: Static, edge: int, axis: int, side: int, place: Vector, 
             plan.pool[edge - (layer + 1) * stride + k * plane] = plan.pool[copied + k * plane]
     else:
         states = [_outward(plan, edge + depth * inward, plane, axis, side) for depth in ti.static(range(3))]
-        fars = [_outward(plan, far_at + depth * lines, GHOSTS * lines, axis, side) for depth in ti.static(range(3))]
+        deeper = ti.select(inward == 0, 0, lines)
+        fars = [_outward(plan, far_at + depth * deeper, GHOSTS * lines, axis, side) for depth in ti.static(range(3))]
         gas = [to_primitive(state, gamma) for state in ti.static(states)]
         far = [to_primitive(state, gamma) for state in ti.static(fars)]
         sideways = [
-            _sideways(plan, edge, inward, axis, side, k, place[k]) for k in ti.static(range(plan.dimensions - 1))
+            _sideways(plan, edge, cell, inward, axis, side, k, place[k]) for k in ti.static(range(plan.dimensions - 1))
         ]
         line = survey(gas, far, sideways, plan.values[Value.THINNESS + axis], gamma)
         for layer in range(ti.select(cells > 0, GHOSTS, 0)):  # hidden from LLVM, as in `fill_line`

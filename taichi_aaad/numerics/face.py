@@ -35,6 +35,7 @@ class Method:
     tracers: bool = False
     balanced: bool = False  # gravity, along some axis that is not periodic
     open: bool = False  # some side is
+    solid: bool = False
 
     @property
     def components(self) -> int:

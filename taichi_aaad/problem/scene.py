@@ -12,6 +12,7 @@ from .boundaries import check_boundaries, check_suited
 from .draws import Draws
 from .grid import Cells, Domain, Grid, check_cells, check_domain
 from .instability import Instability, check_instability
+from .solids import check_solid
 from .tracers import check_tracers
 
 ORDERS = (2, 5)
@@ -58,6 +59,7 @@ class Scene:
     kinematic_viscosity: float | None = None  # or a constant ν
     prandtl: float = 0.71
     schmidt: float = 1.0
+    solid: Any = None  # a signed distance, negative inside, or a mask, True inside: a function or an array
     instability: Instability | None = None  # its growth then enters the history
     antidiffusion: Any = None
     paper_cells: Any = None
@@ -95,6 +97,7 @@ class Scene:
             "tracers": check_tracers(self.tracers, "tracers"),
             "viscosity": _check_viscosity("viscosity", self.viscosity),
             "kinematic_viscosity": _check_viscosity("kinematic_viscosity", self.kinematic_viscosity),
+            "solid": check_solid(self.solid, len(domain)),
             "prandtl": _check_ratio("prandtl", self.prandtl),
             "schmidt": _check_ratio("schmidt", self.schmidt),
             "antidiffusion": _per_order("antidiffusion", self.antidiffusion, check_antidiffusion),

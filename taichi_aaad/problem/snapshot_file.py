@@ -24,12 +24,13 @@ from .state import State, unpacked
 FORMAT = "taichi-aaad snapshot"
 FORMAT_VERSION = 2
 NAME = re.compile(r"snapshot_(\d{6})(_checkpoint_\d+)?\.h5")
-_MASSES = "tracer_mass"
+_MASSES, _DISTANCE = "tracer_mass", "solid_distance"
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _SETTINGS_ONCE_IMPLIED: dict[str, Any] = {
     "stepping": "paper",
     "tracers": [],
     "viscosity": None,
+    "solid": False,
 }  # what format 1 leaves unsaid
 
 
@@ -65,6 +66,7 @@ def write_snapshot(path: Path, header: Snapshot, pieces: Iterable[State]) -> Non
     """`pieces` cover the mesh between them, and only one is in memory at a time."""
     grid, names = header.grid, [*array_names(header.grid.dimensions), *header.tracers]
     masses = [f"{_MASSES}/{name}" for name in header.tracers]
+    solid = [] if header.distance is None else ["solid", _DISTANCE]
     # HDF5 can crash on closing a file after a failed write, so it is not told of one.
     with replacing(path) as partial, _Guarded(partial) as raw, h5py.File(raw, "w") as file:
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, package_version=header.version)
@@ -78,8 +80,9 @@ def write_snapshot(path: Path, header: Snapshot, pieces: Iterable[State]) -> Non
             file[f"{name}_edges"] = np.linspace(*grid.domain[axis], grid.cells[axis] + 1)
             for scale in (name, f"{name}_edges"):
                 file[scale].make_scale(scale)
-        for name in names + masses:
-            array = file.create_dataset(name, grid.cells[::-1], header.conserved.dtype, fletcher32=True)
+        for name in names + masses + solid:
+            kind = np.float64 if name == _DISTANCE else header.conserved.dtype
+            array = file.create_dataset(name, grid.cells[::-1], kind, fletcher32=True)
             for axis in range(grid.dimensions):
                 array.dims[grid.dimensions - 1 - axis].attach_scale(file[AXES[axis]])
         if header.exact is not None:
@@ -87,7 +90,8 @@ def write_snapshot(path: Path, header: Snapshot, pieces: Iterable[State]) -> Non
         for piece in pieces:
             arrays = [*np.moveaxis(piece.conserved, -1, 0), piece.pressure, *np.moveaxis(piece.velocity, -1, 0)]
             arrays += [*piece.tracers.values(), *piece.tracer_masses.values()]
-            for name, values in zip(names + masses, arrays, strict=True):
+            arrays += [] if piece.distance is None else [piece.solid, piece.distance]
+            for name, values in zip(names + masses + solid, arrays, strict=True):
                 file[name][slices(piece.box)[::-1]] = values.T
 
 
@@ -185,6 +189,7 @@ def _read(path: Path, file: Any, choose_box: Callable[[Grid], Box] | None) -> Sn
         repairs=int(attributes["repairs"]),
         periodic=tuple(low == "periodic" for low, _ in settings["boundaries"]),
         part=None if box == grid.box else box,
+        distance=file[_DISTANCE][slices(box)[::-1]].T if _DISTANCE in file else None,
         settings=settings,
         history=json.loads(attributes["history"]),
         view=View(**view),

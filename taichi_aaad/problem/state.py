@@ -25,6 +25,7 @@ class State:
     tracers: Mapping[str, Array] = field(default_factory=dict, kw_only=True)  # mass fractions, shaped like density
     # ρ times those, as the solver held them: a fraction alone would not give back the last bit.
     tracer_masses: Mapping[str, Array] = field(default_factory=dict, kw_only=True, repr=False)
+    distance: Array | None = field(default=None, kw_only=True, repr=False)  # to the solid, if any; negative inside
 
     def packed(self, names: Collection[str]) -> Array:
         """As the solver holds it: the conserved variables, then the masses of these tracers."""
@@ -42,6 +43,15 @@ class State:
     @property
     def box(self) -> Box:
         return self.part or self.grid.box
+
+    @property
+    def solid(self) -> Array:
+        """True in the cells of a solid, whose other values mean nothing."""
+        return np.zeros(self.density.shape, bool) if self.distance is None else self.distance < 0
+
+    def in_gas(self, values: Array) -> Array:
+        """Those of the cells that are not solid."""
+        return values if self.distance is None else values[self.distance >= 0]
 
     @property
     def density(self) -> Array:

@@ -18,7 +18,10 @@ def balanced_axes(scene: Scene, safeguards: bool) -> tuple[int, ...]:
 
 
 class Atmosphere:
-    def __init__(self, scene: Scene, grid: Grid, team: Team, start: Array, axes: tuple[int, ...]) -> None:
+    def __init__(
+        self, scene: Scene, grid: Grid, team: Team, start: Array, axes: tuple[int, ...], solid: Array | None
+    ) -> None:
+        self._solid = solid
         self.scene, self.grid, self.team, self.start, self.box = scene, grid, team, start, team.box(grid)
         self.drops = {axis: scene.gravity[axis] * grid.spacing[axis] for axis in axes}
         # The sides beyond which a resting atmosphere goes on.
@@ -54,13 +57,20 @@ class Atmosphere:
             kinetic = 0.5 * (states[..., 1:energy] * (states[..., 1:energy] / states[..., :1])).sum(axis=-1)
         return states[..., 0], (self.scene.gamma - 1) * (states[..., energy] - kinetic)
 
+    def initial_gas(self, axis: int, layers: slice = slice(None)) -> tuple[Array, Array]:
+        """Density and pressure, with `axis` first; the pressure is NaN in a solid."""
+        density, pressure = self.gas(np.moveaxis(self.start, axis, 0)[layers])
+        if self._solid is not None:
+            pressure[np.moveaxis(self._solid, axis, 0)[layers]] = np.nan
+        return density, pressure
+
     def _rests_at(self, axis: int, side: int) -> bool:
         """Whether the pressure carries about the weight between the last two cells, along most of the side."""
         votes = 0
         if self.is_outermost(axis, side) and self.grid.cells[axis] > 1:
-            density, pressure = self.gas(np.moveaxis(self.start, axis, 0)[np.s_[-2:] if side else np.s_[:2]])
+            density, pressure = self.initial_gas(axis, np.s_[-2:] if side else np.s_[:2])
             carried = (pressure[1] - pressure[0]) / (0.5 * (density[0] + density[1]) * self.drops[axis])
-            votes = int(np.where((carried > 0.5) & (carried < 2), 1, -1).sum())
+            votes = int(np.where((carried > 0.5) & (carried < 2), 1, -1).sum(where=~np.isnan(carried)))
         return sum(self.team.gather(votes)) > 0
 
     def swap(self, ours: list[Array], axis: int) -> list[Array | None]:

@@ -57,7 +57,7 @@ class Bearings:
     def _in_gas(self, atmosphere: Atmosphere, given: list[Array | None]) -> Array:
         """As if no rule filled any ghost."""
         axis = self._axis
-        gas = np.stack(atmosphere.gas(np.moveaxis(atmosphere.start, axis, 0)), axis=-1)
+        gas = np.stack(atmosphere.initial_gas(axis), axis=-1)
         ends = _neighbours(atmosphere, gas, axis)
         for end, ghosts in zip(ends, given, strict=True):
             if ghosts is not None:

@@ -47,7 +47,7 @@ def hottest_gas(scene: Scene, start: Array, team: Team, grid: Grid | None = None
 
 def _half_spread2(scene: Scene, forward: Array, backward: Array) -> float:
     """The square of half the greatest difference in velocity. A drift heats nothing, unless it meets a wall."""
-    walled = [any(map(_may_stop_gas, sides)) for sides in scene.boundaries]
+    walled = [scene.solid is not None or any(map(_may_stop_gas, sides)) for sides in scene.boundaries]
     return float((np.where(walled, np.maximum(forward, backward), (forward + backward) / 2) ** 2).sum())
 
 

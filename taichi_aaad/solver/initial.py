@@ -11,11 +11,13 @@ from ..problem.scene import Scene
 from ..problem.state import State, to_conserved, with_tracers
 from ..problem.user_code import EXACT, INITIAL, check_physical, sample, sample_fraction
 from .inflows import ghost_states as ghost_states
+from .solid import Solid, filling
 
 
 def initial_state(scene: Scene, grid: Grid, team: Team) -> Array:
     """This rank's share, laid out as `State.packed`, the same to the bit however the mesh is split."""
     box = team.box(grid)
+    solid = None if scene.solid is None else Solid(scene.solid, scene, grid, team).mask
     cut = [axis for axis, count in enumerate(team.cuts(grid)) if count > 1]
     in_pieces = team.size > 1 and all(team.gather(all(_is_pointwise(scene, grid, box, axis) for axis in cut)))
     with team.together():
@@ -25,9 +27,14 @@ def initial_state(scene: Scene, grid: Grid, team: Team) -> Array:
         fractions = initial_fractions(scene, grid, box if in_pieces else None)
         if not in_pieces:
             primitives, fractions = ([values[slices(box)] for values in group] for group in (primitives, fractions))
+        if solid is not None:  # what the scene gives there is never looked at
+            primitives = [np.where(solid, 1.0, values) for values in primitives]
         check_physical(INITIAL, primitives, grid.coordinates(box), [span.start for span in box])
     with np.errstate(over="ignore"):
-        return with_tracers(to_conserved(primitives, scene.gamma), fractions)
+        state = with_tracers(to_conserved(primitives, scene.gamma), fractions)
+    if solid is not None:
+        state[solid] = filling(state, solid, grid.dimensions, team)
+    return state
 
 
 def _is_pointwise(scene: Scene, grid: Grid, box: Box, axis: int) -> bool:

@@ -13,7 +13,7 @@ from ..problem.catalog import SceneLike, load_scene
 from ..problem.grid import Grid
 from .atmosphere import balanced_axes
 
-Extras = tuple[int, int]  # how many tracers, and axes of balanced gravity
+Extras = tuple[int, int, bool]  # how many tracers and axes of balanced gravity, and whether there is a solid
 
 
 def place(
@@ -22,7 +22,7 @@ def place(
     backend: str,
     precision: str | None,
     settle: Callable[[Device, str, int], None],
-    extras: Extras = (0, 0),
+    extras: Extras = (0, 0, False),
 ) -> None:
     """Calls `settle(device, precision, bytes)` on each device that holds the mesh, until it raises no BackendError.
 
@@ -62,7 +62,14 @@ def largest_mesh(
         except BackendError as error:
             failure = error
             continue
-        found = _largest(device, chosen, shape, team, (len(scene.tracers), len(balanced_axes(scene, True))), copies)
+        found = _largest(
+            device,
+            chosen,
+            shape,
+            team,
+            (len(scene.tracers), len(balanced_axes(scene, True)), scene.solid is not None),
+            copies,
+        )
         return min(team.gather(found.cells if found else (1,) * shape.dimensions))
     assert failure is not None
     raise failure

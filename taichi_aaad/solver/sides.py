@@ -20,7 +20,7 @@ _SLACK = 1.25  # an inflow may pass the CFL number by this much, as the waves wi
 class Sides:
     """Every method is collective."""
 
-    def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block, start: Array) -> None:
+    def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block, start: Array, solid: Array | None) -> None:
         self.scene, self.grid, self.team, self.block, self.box = scene, grid, team, block, team.box(grid)
         self._cuts = team.cuts(grid)
         self.change_in_time = any_prescribed(scene.boundaries)
@@ -29,7 +29,7 @@ class Sides:
         self._bearings: dict[int, Bearings] = {}
         self.open = False  # any side, of any rank
         block.set_extent(grid.cells)
-        atmosphere = Atmosphere(scene, grid, team, start, block.balanced)
+        atmosphere = Atmosphere(scene, grid, team, start, block.balanced, solid)
         for axis, sides in enumerate(scene.boundaries):
             given = [self._set(boundary, axis, side, atmosphere) for side, boundary in enumerate(sides)]
             if axis in block.balanced:

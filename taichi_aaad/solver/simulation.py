@@ -19,6 +19,7 @@ from ..machine.interrupts import holding_signals
 from ..machine.team import ALONE, world
 from ..problem.catalog import SceneLike
 from ..problem.grid import Array, Cells, slices
+from ..problem.solids import check_solid, spread_into
 from ..problem.state import State, unpacked
 from .atmosphere import balanced_axes
 from .initial import check_representable, initial_state
@@ -26,6 +27,7 @@ from .placement import place
 from .precision import beyond_f32, object_to_f32
 from .scales import choose_units
 from .settings import OPTIONS, Settings, check_settings
+from .solid import Solid
 from .start import Start, scene_as_stored
 from .stepper import Clock, Stepper
 from .stepping import PAPER
@@ -89,6 +91,7 @@ class Simulation:
                 object_to_f32(
                     self.scene, cause, device, give_way=precision is None and checks.folded(backend) == "auto"
                 )
+            self._solid = None if self.scene.solid is None else Solid(self.scene.solid, self.scene, self.grid, team)
             start = self._checked(initial())
             with team.together():
                 self._runtime = runtime.start(device, pool, needed)
@@ -100,15 +103,26 @@ class Simulation:
                         self._units,
                         len(self.scene.tracers),
                         balanced,
+                        self.scene.solid is not None,
                     )
                     block.set_workers(self.threads)
                     if not self._runtime.on_cpu:
                         block.read()  # a copy needs memory too, and the ranks can still give way together
             with team.together(), self._runtime.launching(chosen):
-                self.block, self._stepper = block, Stepper(self.scene, self.grid, team, block, settings, start)
+                self.block, self._stepper = (
+                    block,
+                    Stepper(self.scene, self.grid, team, block, settings, start, self._solid),
+                )
 
-        place(self.grid, team, backend, precision, settle, (len(self.scene.tracers), len(balanced)))
-        self._batch = 1
+        place(
+            self.grid,
+            team,
+            backend,
+            precision,
+            settle,
+            (len(self.scene.tracers), len(balanced), self.scene.solid is not None),
+        )
+        self._batch, self._first_solid = 1, self._solid
         if source:
             self.begin(self._state(resampled(), Clock(source.head.time)))
 
@@ -134,7 +148,19 @@ class Simulation:
 
     def reset(self) -> None:
         """Back to the initial data, or to `start`."""
-        self.restore(self.begun or self._state(initial_state(self.scene, self.grid, self.team), Clock()))
+        state = self.begun or self._state(initial_state(self.scene, self.grid, self.team), Clock())
+        self.restore(dataclasses.replace(state, distance=self._first_solid and self._first_solid.distance))
+
+    def set_solid(self, solid: Any) -> None:
+        """Replaces the solid with another, given as to a Scene. Cells that come out of it take the gas beside them."""
+        with self.team.together():
+            if self._solid is None:
+                raise InputError("This scene has no room for a solid. Give it solid=False, which is an empty one.")
+            shape = check_solid(False if solid is None else solid, self.grid.dimensions)
+        state, self._solid = self.local_state, Solid(shape, self.scene, self.grid, self.team)
+        with self._runtime.launching(self.precision):
+            self._stepper.set_solid(self._solid)
+        self.restore(state)
 
     def begin(self, state: State) -> None:
         """Takes `state`, on this mesh, as the start of the run."""
@@ -153,7 +179,7 @@ class Simulation:
                 if state.part is not None:
                     raise InputError("That state is another rank's share of the mesh.")
                 conserved = conserved[slices(box)]
-        conserved = self._checked(conserved)
+        conserved = self._checked(self._uncovered(conserved, state))
         with self._runtime.launching(self.precision):
             self._stepper.restore(conserved, Clock(state.time, state.steps, state.repairs))
 
@@ -194,11 +220,9 @@ class Simulation:
         local = self.local_state
         if local.part is None:
             return local
-        ours = local.packed(self.scene.tracers)
-        whole = np.empty((*self.grid.cells, ours.shape[-1]), ours.dtype)
-        for box, piece in self.team.gather((local.box, ours)):
-            whole[slices(box)] = piece
-        return dataclasses.replace(local, **unpacked(whole, self.scene.tracers), part=None)
+        arrays = unpacked(self._gathered(local.packed(self.scene.tracers)), self.scene.tracers)
+        distance = None if local.distance is None else self._gathered(local.distance)
+        return dataclasses.replace(local, **arrays, distance=distance, part=None)
 
     @property
     def conserved(self) -> Array:
@@ -221,10 +245,30 @@ class Simulation:
         """Each tracer's mass fraction."""
         return dict(self.state.tracers)
 
+    @property
+    def solid(self) -> Array:
+        """True in the cells of the solid, whose other values mean nothing."""
+        return np.zeros(self.grid.cells, bool) if self._solid is None else self._gathered(self._solid.mask)
+
+    def _gathered(self, ours: Array) -> Array:
+        whole = np.empty((*self.grid.cells, *ours.shape[self.grid.dimensions :]), ours.dtype)
+        for box, piece in self.team.gather((self._stepper.box, ours)):
+            whole[slices(box)] = piece
+        return whole
+
+    def _uncovered(self, ours: Array, state: State) -> Array:
+        """This rank's share of `state`, fitted to the present solid."""
+        box = slices(self._stepper.box)
+        if state.distance is not None:
+            was = state.solid[box] if state.part is None else state.solid
+            if any(self.team.gather(was.any() if self._solid is None else (was & ~self._solid.mask).any())):
+                ours = spread_into(self._gathered(ours), self._gathered(was))[box]
+        return ours if self._solid is None else self._stepper.filled(ours)
+
     def _state(self, packed: Array, clock: Clock) -> State:
         part = self.team.box(self.grid) if self.team.size > 1 else None
         scene = self.scene
-        arrays = unpacked(packed, scene.tracers)
+        arrays = {**unpacked(packed, scene.tracers), "distance": self._solid and self._solid.distance}
         return State(self.grid, scene.gamma, **arrays, **vars(clock), periodic=scene.periodic, part=part)
 
     def _checked(self, conserved: Array) -> Array:

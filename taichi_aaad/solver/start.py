@@ -12,10 +12,11 @@ from ..base import checks, notices
 from ..base.errors import InputError
 from ..machine.team import Team
 from ..problem.catalog import SceneLike, load_scene
-from ..problem.grid import Array, Grid, slices
+from ..problem.grid import Array, Box, Grid, slices
 from ..problem.initial_data import initial_fractions
 from ..problem.resampling import keeping_pressure, resample, source_box
 from ..problem.scene import Scene
+from ..problem.solids import spread_into
 from ..problem.state import State, unpacked
 from .initial import check_representable
 
@@ -74,12 +75,7 @@ class Start:
         old, box = self.head.grid.cells, self.team.box(grid)
         needed = source_box(old, grid.cells, box)
         with self.team.together():
-            if self.path is None:
-                values = np.array(self.head.packed(names)[slices(needed)])
-            else:
-                from ..problem.snapshot_file import read_snapshot
-
-                values = read_snapshot(self.path, lambda _: needed).packed(names)
+            values = self._read(names, needed)
             held = State(self.head.grid, self.head.gamma, **unpacked(values, names), part=needed)
             check_representable(held, "f32" if values.dtype == np.float32 else "f64")
         fractions = np.frexp(values)[0]  # an f32 run in far units hands out f64 arrays
@@ -94,6 +90,20 @@ class Start:
             }
         state = State(grid, scene.gamma, **unpacked(values, names), part=box)
         return dataclasses.replace(state, tracers={**fresh, **state.tracers}).packed(scene.tracers)
+
+    def _read(self, names: list[str], box: Box) -> Array:
+        """With a solid it is all read, and the gas goes on into it, since the new run's may lie otherwise."""
+        state = self.head
+        if self.path is not None:
+            from ..problem.snapshot_file import read_snapshot
+
+            state = read_snapshot(self.path, (lambda _: box) if state.distance is None else None)
+            if state.distance is None:
+                return state.packed(names)
+        values = state.packed(names)
+        if state.distance is not None:
+            values = spread_into(values, state.solid).astype(values.dtype)
+        return np.array(values[slices(box)])
 
 
 def scene_as_stored(scene: SceneLike, settings: Mapping[str, Any], /, **parameters: Any) -> Scene:

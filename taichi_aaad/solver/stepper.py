@@ -18,6 +18,7 @@ from .ceiling import hottest_gas
 from .scales import warn_of_long_units
 from .settings import Settings
 from .sides import Sides
+from .solid import Solid, filling
 from .stepping import find_stepping, longest_fall
 
 _HALVINGS = 12
@@ -33,7 +34,16 @@ class Clock:
 class Stepper:
     """Call its methods inside `Runtime.launching`."""
 
-    def __init__(self, scene: Scene, grid: Grid, team: Team, block: Block, settings: Settings, start: Array) -> None:
+    def __init__(
+        self,
+        scene: Scene,
+        grid: Grid,
+        team: Team,
+        block: Block,
+        settings: Settings,
+        start: Array,
+        solid: Solid | None = None,
+    ) -> None:
         block.write(start)
         block.set_gas(scene.gamma, grid.spacing, scene.gravity)
         block.set_viscosity(scene.viscosity or 0.0, scene.kinematic_viscosity or 0.0, scene.prandtl, scene.schmidt)
@@ -42,8 +52,19 @@ class Stepper:
         self._tried_dt = 0.0
         self._vacuum = VACUUM * team.least(float(start[..., 0].min()))
         self._take_limits_from(start)
-        self.sides = Sides(scene, grid, team, block, start)
+        self.sides = Sides(scene, grid, team, block, start, solid and solid.mask)
+        if solid is not None:
+            self._filling = filling(start, solid.mask, grid.dimensions, team)
+            self.set_solid(solid)
         self.configure(settings)
+
+    def set_solid(self, solid: Solid) -> None:
+        self._inside = solid.mask
+        self.block.give_solid(solid.with_ghosts, solid.marks())
+
+    def filled(self, conserved: Array) -> Array:
+        """With the solid's own gas in its cells."""
+        return np.where(self._inside[..., None], self._filling, conserved)
 
     def restore(self, conserved: Array, clock: Clock) -> None:
         self.block.write(conserved)
@@ -66,6 +87,7 @@ class Stepper:
             tracers=bool(self.scene.tracers),
             balanced=bool(block.balanced),
             open=self.sides.open,
+            solid=self.scene.solid is not None,
         )
         block.set_method(self.method, 0.0 if automatic else settings.antidiffusion)
         if adaptive and settings.antidiffusion:

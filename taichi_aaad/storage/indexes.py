@@ -58,7 +58,7 @@ def _grid_element(file: str, header: Snapshot) -> str:
         _data(geometry, f"{n + 1}", f"{file}:/{axis}_edges")
     if header.grid.dimensions == 1:
         _data(geometry, "2", f"0 {header.grid.spacing[0]!r}", source="XML")
-    for array in [*array_names(header.grid.dimensions), *header.tracers]:
+    for array in [*array_names(header.grid.dimensions), *header.tracers, *["solid"] * (header.distance is not None)]:
         attribute = SubElement(grid, "Attribute", Name=array, AttributeType="Scalar", Center="Cell")
         _data(attribute, " ".join(map(str, cells[::-1])), f"{file}:/{array}", size=header.conserved.itemsize)
     indent(grid)

@@ -111,6 +111,7 @@ def describe(sim: "Simulation") -> dict[str, Any]:
         "gravity": scene.gravity,
         "tracers": list(scene.tracers),
         "viscosity": _describe_viscosity(scene) if scene.viscous else None,
+        "solid": scene.solid is not None,
         "growth_rate": scene.instability.rate if scene.instability else None,
         "scheme": sim.scheme,
         "antidiffusion": settings.antidiffusion,
@@ -222,7 +223,8 @@ class _Recorder:
         before, now = ([t for t in settings["at"] if t <= last.time] for settings in (last.settings, self.settings))
         if now and before != now:
             changes.append(f"at was {before}, now {now}")
-        changes = changes or self._changed_functions(last) or self._changed_start(last, first)
+        changes = changes or self._changed_solid(last) or self._changed_functions(last)
+        changes = changes or self._changed_start(last, first)
         if changes:
             raise InputError(
                 f"Cannot resume {folder} with changed settings: {'; '.join(changes)}. Put them back, go on as a new "
@@ -230,6 +232,13 @@ class _Recorder:
             )
         if self.settings["until"] < last.time:
             raise InputError(f"The run in {folder} is already at t = {last.time:g}. Ask for a later --until.")
+
+    def _changed_solid(self, last: Snapshot) -> list[str]:
+        now = self.sim.local_state.distance
+        if now is None or last.distance is None:
+            return []
+        same = np.allclose(now, last.distance, rtol=1e-6, atol=1e-6 * min(last.grid.spacing))
+        return [] if all(self.team.gather(same)) else ["its solid is different"]
 
     def _changed_functions(self, last: Snapshot) -> list[str]:
         now = self.settings["fingerprints"] = self._fingerprints()

@@ -151,7 +151,14 @@ def test_the_double_mach_shock_keeps_pace_with_its_boundary():
     assert sim.density[:, 0].max() > 12  # the floor reflects it
 
 
-@pytest.mark.parametrize("name", [name for name in aaad.scene_names() if aaad.load_scene(name).dimensions == 2])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[] if scene.solid is None else pytest.mark.slow)
+        for name in aaad.scene_names()
+        if (scene := aaad.load_scene(name)).dimensions == 2
+    ],
+)
 def test_every_scene_runs_to_its_end(name):
     scene = aaad.load_scene(name)
     sim = finished(scene, cells=8 if name == "rayleigh-taylor" else 24)
