@@ -27,7 +27,7 @@ def wind_tunnel(
     `solid` and the other keywords are a Scene's. The sides are open, unless `boundaries` is given.
     """
     mach, extent = number("mach", mach, above=0), check_domain(domain)
-    wind = (number("gamma", more.get("gamma", 1.4), above=1), mach, *[0.0] * (len(extent) - 1), 1.0)
+    wind: Any = (number("gamma", more.get("gamma", 1.4), above=1), mach, *[0.0] * (len(extent) - 1), 1.0)
     more.setdefault("boundaries", ((Fixed(*wind) if mach > 1 else "open", "open"), *["open"] * (len(extent) - 1)))
     length = extent[0][1] - extent[0][0]
     scene = Scene(name, domain, cells, 3 * length / mach if end_time is None else end_time, wind, solid=solid, **more)

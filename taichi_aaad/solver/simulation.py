@@ -149,7 +149,7 @@ class Simulation:
     def reset(self) -> None:
         """Back to the initial data, or to `start`."""
         state = self.begun or self._state(initial_state(self.scene, self.grid, self.team), Clock())
-        self.restore(dataclasses.replace(state, distance=self._first_solid and self._first_solid.distance))
+        self.restore(dataclasses.replace(state, distance=self._first_solid.distance if self._first_solid else None))
 
     def set_solid(self, solid: Any) -> None:
         """Replaces the solid with another, given as to a Scene. Cells that come out of it take the gas beside them."""

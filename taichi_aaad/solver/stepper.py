@@ -52,7 +52,7 @@ class Stepper:
         self._tried_dt = 0.0
         self._vacuum = VACUUM * team.least(float(start[..., 0].min()))
         self._take_limits_from(start)
-        self.sides = Sides(scene, grid, team, block, start, solid and solid.mask)
+        self.sides = Sides(scene, grid, team, block, start, solid.mask if solid else None)
         if solid is not None:
             self._filling = filling(start, solid.mask, grid.dimensions, team)
             self.set_solid(solid)
