@@ -1,6 +1,6 @@
 """Regenerates this folder's gallery: `python renders/make.py`, or name the pieces wanted.
 
-It takes about ten minutes of one core. `--finer 2` doubles every mesh, for eight times the work.
+It takes about eight minutes of one core. `--finer 2` doubles every mesh, for eight times the work.
 """
 
 import argparse
@@ -28,12 +28,12 @@ class Piece(NamedTuple):
 
 PIECES = {
     "kelvin-helmholtz": Piece("kh", 448, {"field": "density,ink", "until": 3.2}, 0.78, movie=True),
-    "rayleigh-taylor-multimode": Piece("rayleigh-taylor-multimode", 560, {"field": "ink"}, 0.9, movie=True),
-    "shock-bubble": Piece("shock-bubble", 504, {}, movie=True),
-    "rayleigh-taylor": Piece("rt", 128, {"compare": "cu2,aaad2", "until": 2.2}),
-    "richtmyer-meshkov": Piece("rm", 448, {"field": "ink"}),
+    "rayleigh-taylor-multimode": Piece("rayleigh-taylor-multimode", 528, {"field": "ink"}, 0.9, movie=True),
+    "shock-bubble": Piece("shock-bubble", 504, {}),
+    "rayleigh-taylor": Piece("rt", 112, {"compare": "cu2,aaad2", "until": 2.2}),
+    "richtmyer-meshkov": Piece("rm", 392, {"field": "ink"}),
     "double-mach": Piece("dmr", 780, {}),
-    "sedov": Piece("sedov", 256, {"field": "density,temperature", "log": True}),
+    "sedov": Piece("sedov", 224, {"field": "density,temperature", "log": True}),
     "lax": Piece("lax", 200, {"compare": "cu2,aaad2", "theme": "light", "stepping": "paper"}),
 }
 ANIMATED = "kelvin-helmholtz"  # the README's first picture

@@ -9,6 +9,7 @@ from ..base.checks import choice
 from ..base.errors import InputError
 from ..machine.team import ALONE, Team
 from ..problem.grid import Array
+from ..problem.solids import spread_into
 from ..problem.state import State
 from .measures import entropy
 
@@ -88,6 +89,8 @@ def field_values(state: State, name: str, team: Team = ALONE) -> Array:
             from ..kernels.marks import classify_lines  # the only field that needs Taichi
 
             pairs = np.stack([state.density, state.pressure], axis=-1)
+            if state.solid.any() and not state.solid.all():
+                pairs = spread_into(pairs, state.solid)
             marks = [np.moveaxis(classify_lines(_lines(pairs, axis, 3, state, team)), 0, axis) for axis in axes]
             return np.maximum.reduce(marks)
 

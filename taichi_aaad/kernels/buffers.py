@@ -16,6 +16,7 @@ Pair: Any = ti.types.vector(2, ti.i32)
 Triple: Any = ti.types.vector(3, ti.i32)
 Quad: Any = ti.types.vector(4, ti.i32)
 Point: Any = ti.types.vector(2, ti.f32)
+HIDDEN = -2e30  # in a plane, where there is no gas
 
 
 def zeros(runtime: Runtime, size: int, dtype: Any = np.float32) -> Buffer:

@@ -5,7 +5,7 @@ import taichi as ti
 
 from ..numerics.algebra import Real, Record, Static, Vector, dot, ends, larger, last, middle
 from ..numerics.gas import to_primitive
-from .buffers import Floats, Triple, block_size, neighbour, task_count, task_span
+from .buffers import HIDDEN, Floats, Triple, block_size, neighbour, task_count, task_span
 from .marks import mark_of
 
 KINDS = (
@@ -23,7 +23,7 @@ KINDS = (
     "classifier",
 )
 _CHEAP = ("density", "per_mass")  # beside which a loop over one cell is the most of the work
-_COSTLY = ("entropy", "vorticity", "schlieren")  # every other cell of a wide block does; a slope spans two anyway
+_COSTLY = ("entropy", "vorticity", "schlieren")  # a wide block's cells are taken as a chessboard's black squares
 _FAR = 1e30  # keeps sums of shares finite in f32
 
 
@@ -34,17 +34,28 @@ def _gas(arena: Static, mesh: Record, cell: Vector, gamma: Real) -> Vector:
 
 
 @ti.func
-def _beside(cell: Vector, axis: Static, offset: int, mesh: Record) -> Vector:
+def _is_gas(arena: Static, solid: Static, cell: Vector, mesh: Record) -> int:
+    found = True
+    if ti.static(solid):
+        found = arena.pool[mesh.solid + cell.dot(mesh.strides)] >= 0
+    return found
+
+
+@ti.func
+def _beside(arena: Static, solid: Static, cell: Vector, axis: Static, offset: int, mesh: Record) -> Vector:
+    """A cell of a solid means nothing, so `cell` stands for it."""
     other = cell
     other[axis] = neighbour(cell[axis] + offset, mesh.cells[axis], mesh.wraps[axis])
+    if not _is_gas(arena, solid, other, mesh):
+        other = cell
     return other
 
 
 @ti.func
-def _slope(arena: Static, cell: Vector, axis: Static, mesh: Record, gamma: Real) -> Vector:
-    """Of the primitives: central, and one-sided at the domain's ends."""
-    low, high = _beside(cell, axis, -1, mesh), _beside(cell, axis, 1, mesh)
-    share = ti.select(mesh.wraps[axis] == 0 and high[axis] - low[axis] < 2, 1.0, 0.5) * mesh.per_spacing[axis]
+def _slope(arena: Static, solid: Static, cell: Vector, axis: Static, mesh: Record, gamma: Real) -> Vector:
+    """Of the primitives: central, and one-sided at the domain's ends and at solids."""
+    low, high = _beside(arena, solid, cell, axis, -1, mesh), _beside(arena, solid, cell, axis, 1, mesh)
+    share = ti.select(low[axis] == cell[axis] or high[axis] == cell[axis], 1.0, 0.5) * mesh.per_spacing[axis]
     return share * (_gas(arena, mesh, high, gamma) - _gas(arena, mesh, low, gamma))
 
 
@@ -60,7 +71,7 @@ def _log(value: Real, narrow: Static) -> Real:
 
 
 @ti.func
-def _value(arena: Static, kind: Static, narrow: Static, cell: Vector, mesh: Record, gamma: Real) -> Real:
+def _value(arena: Static, kind: Static, narrow: Static, solid: Static, cell: Vector, mesh: Record, gamma: Real) -> Real:
     gas, value = _gas(arena, mesh, cell, gamma), 0.0
     if ti.static(kind == "density"):
         value = gas[0]
@@ -78,10 +89,13 @@ def _value(arena: Static, kind: Static, narrow: Static, cell: Vector, mesh: Reco
         value = ti.sqrt(dot(middle(gas), middle(gas)) * gas[0] / (gamma * last(gas)))
     elif ti.static(kind == "classifier"):
         for axis in ti.static(range(cell.n)):
-            line = [ends(_gas(arena, mesh, _beside(cell, axis, k - 3, mesh), gamma)) for k in ti.static(range(7))]
+            line = [
+                ends(_gas(arena, mesh, _beside(arena, solid, cell, axis, k - 3, mesh), gamma))
+                for k in ti.static(range(7))
+            ]
             value = larger(value, mark_of(line))
     else:
-        slopes = [_slope(arena, cell, axis, mesh, gamma) for axis in ti.static(range(cell.n))]
+        slopes = [_slope(arena, solid, cell, axis, mesh, gamma) for axis in ti.static(range(cell.n))]
         if ti.static(kind == "vorticity"):
             value = slopes[0][2] - slopes[1][1]
         elif ti.static(kind == "schlieren"):
@@ -108,6 +122,7 @@ def derive(
     dimensions: Static,
     kind: Static,
     narrow: Static,
+    solid: Static,
     shares: Floats,
     shape: Triple,
     corner: Triple,
@@ -121,6 +136,7 @@ def derive(
     per_y: float,
     per_z: float,
     component: int,
+    distances: int,
     gamma: float,
     logarithmic: int,
     origin: float,
@@ -129,6 +145,7 @@ def derive(
     """Averages the field over blocks of cells, as (value − origin)·scale or log(value/origin)·scale.
 
     The `shape` blocks cover `extent` cells from `corner`. In 2-D the third of each triple is unused.
+    With `solid`, only gas counts, and `distances` is the address of the first cell's distance to it.
     """
     last_axis = ti.static(dimensions - 1)
     ti.loop_config(block_dim=block_size(arena.on_cpu))
@@ -142,6 +159,7 @@ def derive(
             wraps=wraps,
             per_spacing=ti.Vector([per_x, per_y, per_z]),
             component=component,
+            solid=distances,
         )
         block = ti.Vector([line // shape[1], line % shape[1], 0] if ti.static(dimensions == 3) else [line, 0, 0])
         low = _first(dimensions, corner + block * extent // shape)
@@ -152,23 +170,27 @@ def derive(
             if not whole:
                 low[last_axis] = corner[last_axis] + item * extent[last_axis] // shape[last_axis]
                 high[last_axis] = corner[last_axis] + (item + 1) * extent[last_axis] // shape[last_axis]
+            seen = 0
             if ti.static(KINDS[kind] == "classifier"):  # marks have no mean
-                mean = _value(arena, KINDS[kind], narrow, (low + high) // 2, mesh, gamma)
-            elif ti.static(KINDS[kind] in _CHEAP) and single and whole:
-                mean = _value(arena, KINDS[kind], narrow, low, mesh, gamma)
+                cell = (low + high) // 2
+                if _is_gas(arena, solid, cell, mesh):
+                    mean, seen = _value(arena, KINDS[kind], narrow, solid, cell, mesh, gamma), 1
+            elif ti.static(KINDS[kind] in _CHEAP and not solid) and single and whole:
+                mean, seen = _value(arena, KINDS[kind], narrow, solid, low, mesh, gamma), 1
             else:
-                steps = ti.Vector([1] * dimensions)
-                if ti.static(KINDS[kind] in _COSTLY):
-                    steps += ti.cast(high - low > 2, ti.i32)
-                counts = (high - low + steps - 1) >> (steps - 1)
+                counts = high - low
+                thinned = ti.select(ti.static(KINDS[kind] in _COSTLY) and counts[1] > 2, 1, 0)
                 deep = counts[last_axis] if ti.static(dimensions == 3) else 1
                 for i in range(counts[0]):
-                    for j in range(counts[1]):
+                    for j in range((counts[1] + (thinned & ~i)) >> thinned):
                         for k in range(deep):
-                            cell = low + steps * ti.Vector([i, j, k][:dimensions])
-                            mean += _value(arena, KINDS[kind], narrow, cell, mesh, gamma)
-                mean /= counts[0] * counts[1] * deep
+                            cell = low + ti.Vector([i, (j << thinned) + (i & thinned), k][:dimensions])
+                            if _is_gas(arena, solid, cell, mesh):
+                                mean += _value(arena, KINDS[kind], narrow, solid, cell, mesh, gamma)
+                                seen += 1
+                mean /= ti.max(seen, 1)
             share = mean - origin
             if logarithmic:
                 share = _log(mean / origin, narrow)
-            shares[line * shape[last_axis] + item] = ti.cast(ti.min(larger(share * scale, -_FAR), _FAR), ti.f32)
+            share = ti.select(seen > 0, ti.min(larger(share * scale, -_FAR), _FAR), HIDDEN)
+            shares[line * shape[last_axis] + item] = ti.cast(share, ti.f32)

@@ -83,6 +83,23 @@ def extend_map(
 
 
 @ti.kernel
+def turn_at_walls(on_cpu: Static, u: Floats, v: Floats, distance: Floats, nodes: Pair, spacing: Point):
+    """Mirrors the velocity across a solid's wall, so that none is left at the wall. `distance` is in nodes."""
+    ti.loop_config(block_dim=4096 if on_cpu else 128)
+    for node in range(nodes[0] * nodes[1]):
+        if distance[node] < 0:
+            i, j = node // nodes[1], node % nodes[1]
+            across = (
+                distance[node + ti.select(i < nodes[0] - 1, nodes[1], 0)]
+                - distance[node - ti.select(i > 0, nodes[1], 0)]
+            )
+            along = distance[node + ti.select(j < nodes[1] - 1, 1, 0)] - distance[node - ti.select(j > 0, 1, 0)]
+            normal = (ti.Vector([across, along]) / spacing).normalized(1e-9)
+            change = (u[node] * normal[0] + v[node] * normal[1]) * (larger(distance[node] / 0.7, -1.0) - 1.0) * normal
+            u[node], v[node] = u[node] + change[0], v[node] + change[1]
+
+
+@ti.kernel
 def look_up_ink(
     on_cpu: Static,
     channels: Static,

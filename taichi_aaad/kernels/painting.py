@@ -4,7 +4,7 @@
 import taichi as ti
 
 from ..numerics.algebra import Static, Vector, larger, smaller
-from .buffers import Floats, Integers, Pair, Point, Quad, block_size, neighbour, task_count, task_span
+from .buffers import HIDDEN, Floats, Integers, Pair, Point, Quad, block_size, neighbour, task_count, task_span
 from .splines import b_spline, between, catmull_rom
 
 _OPAQUE = -(2**24)
@@ -106,14 +106,53 @@ def copy_pixels(
 
 
 @ti.kernel
+def fill_hidden(on_cpu: Static, plane: Floats, filled: Floats, shape: Pair, wraps: Pair):
+    """Carries the gas's values two cells into a solid, which is as far as a cubic looks. The rest of it is 0."""
+    ti.loop_config(block_dim=block_size(on_cpu))
+    for task in range(task_count(on_cpu, shape[0], shape[1])):
+        i, first, stop = task_span(on_cpu, task, shape[1])
+        for j in range(first, stop):
+            value = plane[i * shape[1] + j]
+            if value < 0.9 * HIDDEN:
+                total, weights = 0.0, 1e-30
+                for a, b in ti.ndrange((-2, 3), (-2, 3)):
+                    other = plane[
+                        neighbour(i + a, shape[0], wraps[0]) * shape[1] + neighbour(j + b, shape[1], wraps[1])
+                    ]
+                    if other > 0.9 * HIDDEN:
+                        weight = 1.0 / (a * a + b * b) ** 2
+                        total, weights = total + weight * other, weights + weight
+                value = total / weights
+            filled[i * shape[1] + j] = value
+
+
+@ti.kernel
+def lay_over(on_cpu: Static, over: Integers, frame: Integers, box: Quad):
+    """Blends by the alpha of `over`, which is laid out as `frame` is. `box` is as a panel's."""
+    ti.loop_config(block_dim=block_size(on_cpu))
+    for task in range(task_count(on_cpu, box[3], box[2])):
+        row, first, stop = task_span(on_cpu, task, box[2])
+        start = box[0] + row * box[1]
+        for at in range(start + first, start + stop):
+            alpha = (over[at] >> 24) & 255
+            if alpha > 0:
+                pixel = _OPAQUE
+                for shift in ti.static((0, 8, 16)):
+                    ours, theirs = (over[at] >> shift) & 255, (frame[at] >> shift) & 255
+                    pixel |= (alpha * ours + (255 - alpha) * theirs) // 255 << shift
+                frame[at] = pixel
+
+
+@ti.kernel
 def survey_plane(on_cpu: Static, plane: Floats, found: Floats, size: int, stretches: int, picks: int):
     """The least and largest value in each of some stretches, then one scattered value from each of `picks` more."""
     ti.loop_config(block_dim=block_size(on_cpu))
     for stretch in range(stretches):
         length = (size + stretches - 1) // stretches
-        least, largest = plane[0], plane[0]
+        least, largest = -HIDDEN, HIDDEN
         for k in range(stretch * length, ti.min((stretch + 1) * length, size)):
-            least, largest = smaller(least, plane[k]), larger(largest, plane[k])
+            if plane[k] > 0.9 * HIDDEN:
+                least, largest = smaller(least, plane[k]), larger(largest, plane[k])
         found[2 * stretch], found[2 * stretch + 1] = least, largest
     ti.loop_config(block_dim=1024 if on_cpu else 128)
     for pick in range(picks):

@@ -93,6 +93,11 @@ def load_scene(scene: SceneLike, /, **parameters: Any) -> Scene:
     return _read(_locate(scene), parameters)
 
 
+def is_picture(path: str | os.PathLike[str]) -> bool:
+    """Its shape is put in a wind tunnel."""
+    return Path(path).suffix.lower() in (".png", ".jpg", ".jpeg", ".gif", ".webp", ".tif", ".tiff", ".bmp")
+
+
 def _locate(scene: str | os.PathLike[str]) -> Path:
     path = Path(scene).expanduser()
     if isinstance(scene, str) and not path.suffix and len(path.parts) <= 1:
@@ -120,13 +125,17 @@ def _source(path: Path) -> str:
 
 
 def _read(path: Path, wanted: Mapping[str, Any]) -> Scene:
-    source, folder = _source(path), str(path.parent.absolute())
+    source, folder = "" if is_picture(path) else _source(path), str(path.parent.absolute())
     names: dict[str, Any] = {"__name__": "builtins", "__file__": str(path)}
     declared: dict[str, Any] = {}
     floors: dict[str, float] = {}
     token = _reading.set((wanted, declared, floors))
     sys.path.append(folder)  # so that it can import the files beside it
     try:
+        if is_picture(path):
+            from .drawing import drawn_scene  # Pillow is slow to import
+
+            names["scene"] = drawn_scene(path, parameter("mach", 2.0, above=0), parameter("reynolds", 0.0, at_least=0))
         with blaming_user(f"The scene file {path}"):
             exec(compile(source, str(path), "exec"), names)
     finally:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..base import checks
 from ..base.errors import InputError
-from ..problem.catalog import ALIASES, SceneLike, load_scene, scene_names
+from ..problem.catalog import ALIASES, SceneLike, is_picture, load_scene, scene_names
 from ..problem.scene import Scene
 from ..solver.precision import fast_precision
 from ..solver.schemes import find_schemes
@@ -30,6 +30,9 @@ class Recipe:
 
     @property
     def built_in(self) -> bool:
+        """Or made by us from a picture: either way, its mesh is not the user's choice."""
+        if self.origin is not None and is_picture(self.origin):
+            return True
         names = (*scene_names(), *ALIASES)
         return isinstance(self.origin, str) and not Path(self.origin).suffix and checks.folded(self.origin) in names
 

@@ -21,6 +21,7 @@ class Theme:
     faint: str
     rule: str
     accents: tuple[str, ...]
+    solid: str = "#5c6678"
 
 
 THEMES = {

@@ -1,6 +1,7 @@
 """A 1-D field as curves, over the exact solution where there is one."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -100,10 +101,20 @@ class CurvePicture(Picture):
         for line, (x, values) in zip(lines[::-1], [*curves[::-1], moment.exact or ([], [])], strict=False):
             line.set_data(x, values)
 
+    def _bands(self, axes: Axes, moment: Moment) -> list[Any]:
+        """Where the solid lies."""
+        inside = np.zeros(1, bool) if moment.solid is None else moment.solid < 0
+        faces = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
+        spans = self.subject.grid.domain[0][0] + self.subject.grid.spacing[0] * faces
+        return [axes.axvspan(low, high, color=self.theme.solid, lw=0) for low, high in spans]
+
     def _plotted(self, moment: Moment) -> Array:
         self.canvas.restore_region(self._blank)
         for (axes, lines), shown in zip(self._mains, moment.each, strict=True):
             self._set(lines, shown)
+            for band in self._bands(axes, moment):
+                axes.draw_artist(band)
+                band.remove()
             for line in lines:
                 axes.draw_artist(line)
         return as_packed(self.canvas.buffer_rgba())
@@ -112,11 +123,12 @@ class CurvePicture(Picture):
         self.surface.paste(self.plot_area, self._plotted(moment)[self.plot_area.pixels])
 
     def _fix(self, moment: Moment) -> None:
-        for (_, lines), shown in zip(self._mains, moment.each, strict=True):
+        for (axes, lines), shown in zip(self._mains, moment.each, strict=True):
+            self._bands(axes, moment)
             self._set(lines, shown)
         for (axes, lines), shown in zip(self._close_ups, moment.each, strict=False):
             self._set(lines, shown)
             (low, high), (x, values) = axes.get_xlim(), np.concatenate([line.get_xydata() for line in lines]).T
-            seen = values[(low <= x) & (x <= high)]
+            seen = values[(low <= x) & (x <= high) & np.isfinite(values)]
             if seen.size and (margin := 0.08 * np.ptp(seen)) > 1e-9 * abs(seen).max():
                 axes.set_ylim(seen.min() - margin, seen.max() + margin)

@@ -7,13 +7,15 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from ..kernels import buffers
+from ..kernels.buffers import Buffer
 from ..problem.grid import Array
 from .colours import MARK_NAMES, colour_map, lookup_table
-from .layers import Layer, Plane, Scale, as_layer
+from .layers import ArrayLayer, Layer, Plane, Scale, as_layer
 from .layout import Layout, Rect, rect
 from .lettering import font
 from .look import INK, Look, Range
-from .paint import as_rgba
+from .outline import solid_colours
+from .paint import Surface, as_rgba
 from .picture import Moment, Picture, Subject
 from .ticks import ticks_of
 
@@ -21,6 +23,7 @@ from .ticks import ticks_of
 class FieldPicture(Picture):
     def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range | Sequence[Range]) -> None:
         self._tables = [lookup_table(colour_map(each.field, each.cmap, look.theme, each.log)) for each in look.each]
+        self._solid: tuple[Array, Surface, list[Rect]] | None = None
         super().__init__(subject, look, layout, limits)
         self._colours = [buffers.upload(self.surface.runtime, table, np.int32) for table in self._tables]
 
@@ -66,24 +69,48 @@ class FieldPicture(Picture):
         return look.label + offset + ", log scale" * look.log
 
     def _draw(self, moment: Moment) -> None:
-        subject, panels = self.subject, iter(self.layout.panels)
-        periodic = subject.kind_of_side(0, 0) == "periodic", subject.kind_of_side(1, 0) == "periodic"
+        panels = iter(self.layout.panels)
         for index, (look, shown) in enumerate(zip(self.look.each, moment.each, strict=True)):
-            scale, blocky, mirror = self._scale(index), look.field == "classifier", (0.0, 0.0)
-            if subject.kind_of_side(0, 0) == "wall":  # beyond a wall lies the mirror image
-                mirror = (-1, 2 * scale.low / (scale.low - scale.high)) if self._is_odd(look.field) else (1, 0)
+            scale, blocky = self._scale(index), look.field == "classifier"
+            mirror = (-1, 2 * scale.low / (scale.low - scale.high)) if self._is_odd(look.field) else (1, 0)
             for values in shown.values:
                 plane = self._plane(as_layer(values, blocky), scale)
-                self.surface.paint(
-                    next(panels),
-                    plane,
-                    self._colours[index],
-                    across=self.layout.across,
-                    periodic=periodic,
-                    mirror=mirror,
-                    flip_y=subject.view.flip_y,
-                    blocky=blocky or plane.shape == self.layout.domain_size,
+                self._paint(self.surface, next(panels), plane, self._colours[index], mirror, blocky)
+        if moment.solid is not None and moment.solid.ndim == 2:
+            if self._solid is None or self._solid[0] is not moment.solid:
+                self._solid = moment.solid, *self._outlined(moment.solid)
+            for box in self._solid[2]:
+                self.surface.cover(self._solid[1], box)
+
+    def _paint(self, on: Surface, panel: Rect, plane: Plane, table: Buffer, mirror: Range, blocky: bool) -> None:
+        """Beyond a wall lies the mirror image, whose values are mirror[0]·value + mirror[1]."""
+        along_x, along_y = (self.subject.kind_of_side(axis, 0) for axis in (0, 1))
+        on.paint(
+            panel,
+            plane,
+            table,
+            across=self.layout.across,
+            periodic=(along_x == "periodic", along_y == "periodic"),
+            mirror=mirror if along_x == "wall" else (0, 0),
+            flip_y=self.subject.view.flip_y,
+            blocky=blocky or plane.shape == self.layout.domain_size,
+        )
+
+    def _outlined(self, distance: Array) -> tuple[Surface, list[Rect]]:
+        """The solid on a clear surface, and the boxes that it fills."""
+        grid, size, boxes = self.subject.grid, self.layout.domain_size, []
+        scale, table = solid_colours(self.theme, size[1] / grid.lengths[1] * min(grid.spacing), self.unit)
+        over, plane = Surface(np.zeros_like(self.backdrop)), ArrayLayer(distance).plane(scale, size)
+        for panel in self.layout.panels:
+            self._paint(over, panel, plane, buffers.upload(over.runtime, table, np.int32), (1, 0), False)
+        covered = as_rgba(over.read())[..., 3] > 0
+        for panel in self.layout.panels:
+            columns, rows = (np.flatnonzero(covered[panel.pixels].any(axis=axis)) for axis in (0, 1))
+            if rows.size:
+                boxes.append(
+                    rect(panel.left + columns[0], panel.top + rows[0], int(np.ptp(columns)) + 1, int(np.ptp(rows)) + 1)
                 )
+        return over, boxes
 
     def _is_odd(self, field: str) -> bool:
         """In a mirror at the panel's side."""

@@ -1,5 +1,6 @@
 """What a picture is taken of: flows that can be brought to a time, their fields, and the ink that they carry."""
 
+import functools
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any
@@ -48,6 +49,13 @@ class Footage:
     def time(self) -> float:
         raise NotImplementedError
 
+    @functools.cached_property
+    def solid(self) -> Array | None:
+        """The distance to it, in units of the least spacing. Delete this when it changes."""
+        if not self._may_have_solid() or (state := self.held(0)).distance is None:
+            return None
+        return gathered(state.distance / min(state.grid.spacing), state, self.team)
+
     def advance(self, time: float, tick: Tick) -> None:
         """With ink, times must be asked for in order."""
         raise NotImplementedError
@@ -82,9 +90,8 @@ class Footage:
     def shown(self, look: Look) -> Moment:
         """The present moment. In 2-D it is a view of the flows, which changes as they do."""
         first, *beside = (self.field_now(each.field) for each in look.each)
-        return Moment(
-            first.time, first.values, first.exact, tuple(beside), self.recorded(look.graph) if look.graph else None
-        )
+        record = self.recorded(look.graph) if look.graph else None
+        return Moment(first.time, first.values, first.exact, tuple(beside), record, self.solid)
 
     def field_now(self, field: str) -> Moment:
         indices = range(len(self.subject.labels))
@@ -96,7 +103,7 @@ class Footage:
 
     def moment(self, states: Sequence[State], field: str) -> Moment:
         """Worked out on the host."""
-        values = [gathered(field_values(state, field, self.team), state, self.team) for state in states]
+        values = [self._of_gas(state, field) for state in states]
         curve = self.exact(states[0]) if field in _EXACT_FIELDS else None
         exact = None
         if curve is not None:
@@ -108,15 +115,15 @@ class Footage:
 
     def start_ink(self, ink: Any, size: Size) -> None:
         """Marks the flows as they are now. `ink` is that of a `Look`."""
-        inks = []
+        inks, solid = [], self.solid
         for index in range(len(self.subject.labels)):
             state = self.held(index) if ink is None else None
             fields = ("density", *VELOCITY, "pressure", *self.subject.tracers[:1])
-            gas = [gathered(field_values(state, field), state, self.team) for field in fields] if state else []
+            gas = [self._of_gas(state, field) for field in fields] if state else []
             velocity = self._velocity(index)
             with self.team.together():
                 if self.team.leads:
-                    inks.append(Ink(self._marking(ink, size, gas), velocity, self.time))
+                    inks.append(Ink(self._marking(ink, size, gas), velocity, self.time, solid))
         self.inks, self.ink_size = inks, size
 
     def stop_ink(self) -> None:
@@ -126,7 +133,7 @@ class Footage:
         """From footage of the same flows on another mesh."""
         self.inks, self.ink_size = other.inks, other.ink_size
         for index, ink in enumerate(self.inks):
-            ink.follow(self._velocity(index))
+            ink.follow(self._velocity(index), self.solid)
 
     def _samples(self, fields: Sequence[str], tick: Tick) -> tuple[list[list[Array]], float]:
         """For each field, its values at moments throughout; and how much finer the true mesh is than theirs."""
@@ -135,6 +142,14 @@ class Footage:
     def recorded(self, name: str) -> Record:
         """That number's history, up to now."""
         raise NotImplementedError
+
+    def _may_have_solid(self) -> bool:
+        return True
+
+    def _of_gas(self, state: State, field: str) -> Array | None:
+        """The whole field, with NaN in any solid."""
+        values = field_values(state, field, self.team)
+        return gathered(values if state.distance is None else np.where(state.solid, np.nan, values), state, self.team)
 
     def _block(self, index: int) -> Block | None:
         """Where the whole of a flow lies on the device, if it does."""

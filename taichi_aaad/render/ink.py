@@ -6,15 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..kernels import buffers
-from ..kernels.inking import Side, brush_ink, extend_map, look_up_ink
+from ..kernels.buffers import Buffer
+from ..kernels.inking import Side, brush_ink, extend_map, look_up_ink, turn_at_walls
 from ..machine.runtime import any_runtime
 from ..problem.grid import Array
-from .layers import Layer, Plane, Scale
+from .layers import ArrayLayer, Layer, Plane, Scale, reduced
 from .look import Size
 from .marking import Marking
 
 STRIDE_CELLS = 2.4  # how far the fastest wave may go between two looks at the velocity, in nodes
 _STRIDES_PER_MAP = 8  # more would blur the ink less often, and strain the map past what its nodes can hold
+_STRIDES_ROUND_SOLID = 3  # where gas that parted meets again, the map is torn
 _AS_IT_IS = Scale(0, 1)
 
 
@@ -25,7 +27,7 @@ def most_nodes(pixels: Size) -> Size:
 class Ink(Layer):
     """`velocity` is a layer for each axis. It is read at once, and again by each call of `carry`."""
 
-    def __init__(self, marking: Marking, velocity: Sequence[Layer], time: float) -> None:
+    def __init__(self, marking: Marking, velocity: Sequence[Layer], time: float, solid: Array | None = None) -> None:
         self._runtime, self._marking, self._pixels = any_runtime(), marking, marking.pixels
         subject, self._channels, self.time = marking.subject, len(marking.start), time
         self._sides = [int(Side[subject.kind_of_side(axis, side).upper()]) for axis in (0, 1) for side in (0, 1)]
@@ -34,13 +36,16 @@ class Ink(Layer):
         self._inflow = buffers.upload(self._runtime, self._entering)
         self._colour = buffers.zeros(self._runtime, self._channels)
         self._fresh, self._drawn, self._strides = True, False, 0.0
-        self.follow(velocity)
+        self.follow(velocity, solid)
 
-    def follow(self, velocity: Sequence[Layer]) -> None:
-        """Goes on with another flow, which may be on another mesh."""
+    def follow(self, velocity: Sequence[Layer], solid: Array | None = None) -> None:
+        """Goes on with another flow, which may be on another mesh. `solid` is a distance, in cells."""
         self._lay_down()
-        planes = [layer.plane(_AS_IT_IS, most_nodes(self._pixels)) for layer in velocity]
-        self._nodes, self._velocity = planes[0].shape, [plane.shares for plane in planes]
+        self._distance = None
+        if solid is not None:
+            cells_per_node = solid.shape[0] / reduced(solid.shape, most_nodes(self._pixels))[0]
+            self._distance = ArrayLayer(solid).plane(Scale(0, cells_per_node), most_nodes(self._pixels)).shares
+        self._velocity = self._looked_at(velocity)
         self._wind, self._travel, self._spare = (
             buffers.zeros(self._runtime, 2 * math.prod(self._nodes)) for _ in range(3)
         )
@@ -48,7 +53,7 @@ class Ink(Layer):
 
     def carry(self, velocity: Sequence[Layer], time: float, strides: float) -> None:
         """On to `time`. `velocity` must not be the layers of the last call, whose planes are still needed."""
-        now = [layer.plane(_AS_IT_IS, most_nodes(self._pixels)).shares for layer in velocity]
+        now = self._looked_at(velocity)
         parts, lengths = math.ceil(strides / 1.7) or 1, self._marking.subject.grid.lengths
         dt = (time - self.time) / parts
         reach = [dt * nodes / length for nodes, length in zip(self._nodes, lengths, strict=True)]
@@ -59,7 +64,7 @@ class Ink(Layer):
                 extend_map(self._runtime.on_cpu, *arrays, self._nodes, self._sides, *step)
             self._travel, self._spare, self._fresh, self._drawn = self._spare, self._travel, False, False
             self.time, self._strides = self.time + dt, self._strides + strides / parts
-            if self._strides > _STRIDES_PER_MAP - 1e-6:
+            if self._strides > (_STRIDES_PER_MAP if self._distance is None else _STRIDES_ROUND_SOLID) - 1e-6:
                 self._lay_down()
         self._velocity, self.time, self._unchecked = now, time, self._unchecked + strides
         if self._marking.changing and self._unchecked >= 1:
@@ -94,6 +99,15 @@ class Ink(Layer):
         """[channel, ix, iy], from 0 to 1."""
         shares = self.plane(_AS_IT_IS, self._pixels).shares
         return buffers.download(self._runtime, shares).reshape(self._channels, *self._pixels).copy()
+
+    def _looked_at(self, velocity: Sequence[Layer]) -> list[Buffer]:
+        u, v = (layer.plane(_AS_IT_IS, most_nodes(self._pixels)) for layer in velocity)
+        self._nodes, lengths = u.shape, self._marking.subject.grid.lengths
+        if self._distance is not None:
+            spacing = 1.0, lengths[1] / lengths[0] * u.shape[0] / u.shape[1]
+            with self._runtime.launching("f32"):
+                turn_at_walls(self._runtime.on_cpu, u.shares, v.shares, self._distance, u.shape, spacing)
+        return [u.shares, v.shares]
 
     def _lay_down(self) -> None:
         if not self._fresh:

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..kernels import buffers
 from ..kernels.block import Block
-from ..kernels.buffers import Buffer
+from ..kernels.buffers import HIDDEN, Buffer
 from ..kernels.derived import KINDS, derive
-from ..kernels.painting import survey_plane
+from ..kernels.painting import fill_hidden, survey_plane
 from ..machine.runtime import any_runtime
 from ..problem.grid import Array, Box, Grid
 
@@ -65,29 +65,31 @@ class Layer:
 
 
 class ArrayLayer(Layer):
-    """Values that are already on the host."""
+    """Values that are already on the host; NaN in a solid."""
 
     def __init__(self, values: Array, blocky: bool = False) -> None:
         self._values, self._blocky = values, blocky
 
     def plane(self, scale: Scale, size: Sequence[int]) -> Plane:
         values, shape = np.asarray(self._values, np.float64), reduced(self._values.shape, size)
-        for axis, (cells, count) in enumerate(zip(values.shape, shape, strict=True)):
-            edges = np.arange(count + 1) * cells // count
-            if self._blocky:
-                values = values.take((edges[:-1] + edges[1:]) // 2, axis)
-            elif count < cells:
-                values = np.add.reduceat(values, edges[:-1], axis) / np.diff(edges).reshape(
-                    -1, *[1] * (values.ndim - 1 - axis)
-                )
-        return Plane(buffers.upload(any_runtime(), np.clip(scale.shares(values), -_FAR, _FAR)), shape)
+        edges = [np.arange(count + 1) * cells // count for cells, count in zip(values.shape, shape, strict=True)]
+        if self._blocky:
+            values = values[np.ix_(*((edge[:-1] + edge[1:]) // 2 for edge in edges))]
+        elif shape != values.shape:
+            sums, seen = np.nan_to_num(values), 1.0 - np.isnan(values)
+            for axis, edge in enumerate(edges):
+                sums, seen = np.add.reduceat(sums, edge[:-1], axis), np.add.reduceat(seen, edge[:-1], axis)
+            values = sums / np.where(seen, seen, np.nan)
+        shares = np.nan_to_num(np.clip(scale.shares(values), -_FAR, _FAR), nan=HIDDEN)
+        plane = Plane(buffers.upload(any_runtime(), shares), shape)
+        return _filled(plane, None, (0, 0)) if np.isnan(values).any() else plane
 
     def cut(self, scale: Scale, size: Sequence[int], axis: int, share: tuple[float, float]) -> Plane:
         layers = self._values.take(_between(share, self._values.shape[axis]), axis)
         return ArrayLayer(layers.max(axis) if self._blocky else layers.mean(axis), self._blocky).plane(scale, size)
 
     def sample(self) -> Array:
-        values = self._values.ravel()
+        values = self._values[~np.isnan(self._values)]
         if values.size > 8 * _MOST_PICKS:
             picks = np.random.default_rng(0).choice(values, _MOST_PICKS)
             values = np.append(picks, [values.min(), values.max()])
@@ -111,19 +113,26 @@ class BlockLayer(Layer):
         self._wraps = [int(wraps) for wraps in periodic]
         self._narrow = block.precision == "f64" and block.runtime.device.backend not in ("cpu", "cuda")
         self._shares: Buffer | None = None
+        self._filled: Buffer | None = None
 
     def plane(self, scale: Scale, size: Sequence[int]) -> Plane:
-        return self._scaled(scale, size, self._grid.box)
+        return self._shown(self._scaled(scale, size, self._grid.box), self._wraps)
 
     def cut(self, scale: Scale, size: Sequence[int], axis: int, share: tuple[float, float]) -> Plane:
         box = (*self._grid.box[:axis], _between(share, self._grid.cells[axis]), *self._grid.box[axis + 1 :])
         shares, shape, _ = self._scaled(scale, (*size[:axis], 1, *size[axis:]), box)
-        return Plane(shares, (*shape[:axis], *shape[axis + 1 :]))
+        return self._shown(Plane(shares, (*shape[:axis], *shape[axis + 1 :])), (0, 0))
 
     def _scaled(self, scale: Scale, size: Sequence[int], box: Box) -> Plane:
         (unit, shift), (low, high, log) = self._units(), scale
         factor = 1 / math.log(high / low) if log else unit / (high - low)
         return self._derived(size, box, (low - shift) / unit, factor, log)
+
+    def _shown(self, plane: Plane, wraps: Sequence[int]) -> Plane:
+        if self._block.placement.solid >= 0:
+            plane = _filled(plane, self._filled, wraps)
+            self._filled = plane.shares
+        return plane
 
     def sample(self) -> Array:
         (unit, shift), values = self._units(), self._surveyed(0.0)
@@ -157,7 +166,10 @@ class BlockLayer(Layer):
         part = map(_triple, (shape, (span.start for span in box), map(len, box)))
         mesh = held.start, _triple(held.strides), held.plane, _triple(held.cells), _triple(self._wraps)
         ratios = _triple(min(self._grid.spacing) / spacing for spacing in self._grid.spacing)
-        compiled, gas = (block.arena, len(box), kind, self._narrow), (self._component, self._gamma)
+        compiled, gas = (
+            (block.arena, len(box), kind, self._narrow, held.solid >= 0),
+            (self._component, held.solid, self._gamma),
+        )
         with block.runtime.launching(block.precision):
             derive(*compiled, self._shares, *part, *mesh, *ratios, *gas, int(log), origin, factor)
         return Plane(self._shares, shape)
@@ -173,7 +185,18 @@ class BlockLayer(Layer):
         with runtime.launching("f32"):
             survey_plane(runtime.on_cpu, plane.shares, found, size, _STRETCHES, picks)
         extremes, picked = np.split(buffers.download(runtime, found).astype(np.float64), [2 * _STRETCHES])
-        return np.append(picked, [extremes.min(), extremes.max()])
+        return np.append(picked[picked > 0.9 * HIDDEN], [extremes[::2].min(), extremes[1::2].max()])
+
+
+def _filled(plane: Plane, buffer: Buffer | None, wraps: Sequence[int]) -> Plane:
+    """A volume keeps HIDDEN in its solid."""
+    if len(plane.shape) > 2:
+        return plane
+    runtime = any_runtime()
+    buffer = buffers.at_least(runtime, buffer, math.prod(plane.shape))
+    with runtime.launching("f32"):
+        fill_hidden(runtime.on_cpu, plane.shares, buffer, plane.shape, wraps)
+    return plane._replace(shares=buffer)
 
 
 def _triple(numbers: Iterable[Any]) -> tuple[Any, ...]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -71,6 +72,13 @@ class LiveFootage(Footage):
         if len(self.sims) > 1:
             self.advance(self.time, lambda _: None)
 
+    def set_solid(self, solid: Any) -> None:
+        for sim in self.sims:
+            sim.set_solid(solid)
+        vars(self).pop("solid", None)
+        for index, ink in enumerate(self.inks):
+            ink.follow(self._velocity(index), self.solid)
+
     def held(self, index: int) -> State:
         return self.sims[index].local_state
 
@@ -121,6 +129,9 @@ class LiveFootage(Footage):
         scene, state = self.sims[index].scene, self.held(index)
         numbers = growth_numbers(scene, state, self.team)
         return float(numbers[name] if name in numbers else history_row(state, self.team)[name])
+
+    def _may_have_solid(self) -> bool:
+        return self.sims[0].scene.solid is not None
 
     def _block(self, index: int) -> Block | None:
         return self.sims[index].block if self.team.size == 1 else None

@@ -17,7 +17,7 @@ Entering = Callable[[int, int, float], Array]
 
 _SIDES = ((0, 0), (0, 1), (1, 0), (1, 1))
 _EDGE_PIXELS = 1.6
-_SQUARES = 8  # along the shorter side, where the gas is all alike
+_SQUARES, _STRIPES = 8, 40  # along the shorter side, where the gas is all alike
 
 
 class Marking:
@@ -79,6 +79,8 @@ class TwoGases(Marking):
         self._blurs: dict[tuple[int, int], Array] = {}
         self.changing = "Prescribed" in (*subject.sides_along_x, *subject.sides_along_y)
         inside = np.array(gas, np.float64)
+        if np.isnan(inside).any():  # a solid
+            inside = np.where(np.isnan(inside), np.nanmedian(inside, axis=(1, 2), keepdims=True), inside)
         stride = max(inside[0].size // 100_000, 1) | 1
         population = inside.reshape(len(inside), -1)[:, ::stride]
         # Gas that is yet to come in counts as much as a layer ten cells deep.
@@ -93,10 +95,12 @@ class TwoGases(Marking):
         elif spreads[0] > 0.02:  # two gases, however strong the waves that cross them
             self._which = 0
         if self._which is None:
-            side = min(subject.grid.lengths) / _SQUARES
+            # A wind through the domain draws stripes from its side; squares would only blow away.
+            windy = subject.kind_of_side(0, 0) == "open" and abs(population[1].mean()) > 1e-3 * self._units[1]
+            side = min(subject.grid.lengths) / (_STRIPES if windy else _SQUARES)
             counts = [2 * max(round(length / side / 2), 1) for length in subject.grid.lengths]
-            waves = [np.sin(np.pi * k * (np.arange(n) + 0.5) / n) for k, n in zip(counts, pixels, strict=True)]
-            self.start = _outlined(0.5 + np.outer(*waves))[np.newaxis]
+            waves = [np.cos(np.pi * k * (np.arange(n) + 0.5) / n) for k, n in zip(counts, pixels, strict=True)]
+            self.start = _outlined(0.5 + np.outer(waves[0] ** (not windy), waves[1]))[np.newaxis]
             return
         self._cut, self._gap = _two_kinds(list(self._quantities(population))[self._which])
         across, up = (self._blur(axis, cells) for axis, cells in enumerate(inside.shape[1:]))

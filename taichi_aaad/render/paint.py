@@ -6,7 +6,7 @@ import numpy as np
 
 from ..kernels import buffers
 from ..kernels.buffers import Buffer
-from ..kernels.painting import copy_pixels, paint_panel
+from ..kernels.painting import copy_pixels, lay_over, paint_panel
 from ..machine.runtime import any_runtime
 from ..problem.grid import Array
 from .layers import ArrayLayer, Plane, Scale
@@ -54,6 +54,13 @@ class Surface:
             source, start = np.ascontiguousarray(patch).ravel(), top * self.size[0] + left
             with self.runtime.launching("f32"):
                 copy_pixels(self.runtime.on_cpu, source, self.pixels, patch.shape[::-1], start, (1, self.size[0]), 0)
+
+    def cover(self, over: "Surface", box: Rect) -> None:
+        """With part of another surface of the same size, by its alpha."""
+        left, top, width, height = self._within(box)
+        with self.runtime.launching("f32"):
+            where = top * self.size[0] + left, self.size[0], width, height
+            lay_over(self.runtime.on_cpu, over.pixels, self.pixels, where)
 
     def copy_to(self, target: Buffer, start: int, steps: tuple[int, int], swap_red_blue: bool = False) -> None:
         """`steps` lead to the next pixel across and down."""

@@ -74,6 +74,7 @@ class Moment:
     exact: tuple[Array, Array] | None = None  # 1-D: x and the field
     beside: tuple["Moment", ...] = ()  # the other fields on show
     record: Record | None = None  # for the graph
+    solid: Array | None = None  # the distance to it, in units of the least spacing; a new array when it changes
 
     @property
     def each(self) -> tuple["Moment", ...]:
@@ -81,8 +82,12 @@ class Moment:
 
     def curves(self) -> list[Array]:
         """All that a range must hold."""
-        values = [values.sample() if isinstance(values, Layer) else values for values in self.values]
+        values = [values.sample() if isinstance(values, Layer) else _of_gas(values) for values in self.values]
         return [*values, *([self.exact[1][np.isfinite(self.exact[1])]] if self.exact else [])]
+
+
+def _of_gas(values: Array) -> Array:
+    return values[~np.isnan(values)] if values.ndim == 1 else values
 
 
 class Picture:

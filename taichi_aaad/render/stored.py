@@ -14,7 +14,7 @@ from ..kernels.block import Block, reals_needed
 from ..kernels.units import Units
 from ..machine.runtime import any_runtime
 from ..machine.team import ALONE, world
-from ..problem.grid import Array
+from ..problem.grid import GHOSTS, Array
 from ..problem.scene import View
 from ..problem.state import State
 from ..storage.snapshots import Snapshot, read_header, read_snapshot, series, snapshot_paths
@@ -149,7 +149,12 @@ class StoredFootage(Footage):
             if self._device is None:
                 density, speed = state.density, math.sqrt((state.conserved[..., -1] / state.density).max())
                 units = Units.suiting(float(density.min()), float(density.max()), speed, 1.0)
-                self._device = Block(runtime, precision, state.grid.cells, units, len(state.tracers))
+                self._device = Block(
+                    runtime, precision, state.grid.cells, units, len(state.tracers), solid=state.distance is not None
+                )
+                if state.distance is not None:
+                    distances = np.pad(state.distance / min(state.grid.spacing), GHOSTS, "edge")
+                    self._device.give_solid(distances, np.zeros(distances.shape))
             if self._uploaded != self._index:
                 self._device.write(state.packed(self.subject.tracers))
                 self._uploaded = self._index

@@ -85,9 +85,10 @@ class Viewer:
         footage = screen.footage
         self.window, self.screen = window, screen
         self.programme = programme or Programme(list(footage.sims), footage.subject.end_time, None, {}, {})
+        self.programme.footage = footage
         self.playback = Playback(footage.sims, footage.subject.end_time, footage)
         self.captures = Captures(screen, folder)
-        self.mouse = Mouse(screen, self._set_constant, self._set_parameter)
+        self.mouse = Mouse(screen, self._set_constant, self._set_parameter, self._carve)
         self.playback.paused, self.running, self.looping = paused, True, False
         self.frames_per_second = self.steps_per_second = 0.0
         self._news, self._news_until = "", 0.0
@@ -251,6 +252,11 @@ class Viewer:
         self.programme.set_parameter(name, value)
         self._load(same_scene=True)
 
+    def _carve(self, stroke: Any, erase: bool) -> None:
+        if self.programme.carve(stroke, erase):
+            self._load(same_scene=True)
+        self.playback.paused &= not self.playback.at_end
+
     def _load(self, same_scene: bool) -> None:
         programme, old, footage = self.programme, self.playback, self.programme.footage
         self.playback = Playback(footage.sims, footage.subject.end_time, footage)
@@ -273,7 +279,7 @@ class Viewer:
             self.captures.start_recording()
 
     def _announce_compiling(self) -> None:
-        kernels = {(sim.scheme, sim.settings.antidiffusion == AUTO) for sim in self.sims}
+        kernels = {(sim.scheme, sim.settings.antidiffusion == AUTO, sim.scene.solid is None) for sim in self.sims}
         if not kernels <= self._compiled:
             self._compiled |= kernels
             self._show("Preparing kernels. The first time takes some seconds.")

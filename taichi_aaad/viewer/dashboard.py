@@ -16,6 +16,7 @@ from .sliders import Slider, constant_at, share_of_constant
 
 KEYS = (
     ("drag", "stir, or paint ink"),
+    ("right", "draw, erase solid"),
     ("Space", "pause"),
     ("R  N", "restart, one step"),
     ("↑  ↓", "faster, slower"),

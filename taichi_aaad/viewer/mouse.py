@@ -1,8 +1,10 @@
-"""What the mouse does: it slides a slider, paints ink or stirs the gas, whichever it was pressed on."""
+"""What the mouse does: it slides a slider, paints ink or stirs the gas; its right button carves solid."""
 
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
+
+import numpy as np
 
 from ..render.look import INK
 from .playback import Playback
@@ -19,23 +21,29 @@ class Mouse:
     """A parameter is set when its slider is let go, since that starts the scene again; until then it is `pending`."""
 
     def __init__(
-        self, screen: Screen, set_constant: Callable[[float], None], set_parameter: Callable[[str, Any], None]
+        self,
+        screen: Screen,
+        set_constant: Callable[[float], None],
+        set_parameter: Callable[[str, Any], None],
+        carve: Callable[[Any, bool], None],
     ) -> None:
         self._screen, self._set_constant, self._set_parameter = screen, set_constant, set_parameter
+        self._carve = carve
         self.pending: dict[str, Any] = {}
         self._last: Pixel | None = None
         self._holding: Slider | str = ""
 
     def move(self, buttons: Sequence[str], pixel: Pixel, playback: Playback) -> None:
-        before, self._last = self._last, pixel if buttons else None
-        if not buttons:
+        pressed = bool({"lmb", "rmb"} & set(buttons))
+        before, self._last = self._last, pixel if pressed else None
+        if not pressed:
             while self.pending:
                 self._set_parameter(*self.pending.popitem())
             return
         if pixel == before:
             return
         if before is None:
-            self._holding = self._taken(pixel, "rmb" in buttons)
+            self._holding = self._taken(pixel, buttons)
         screen = self._screen
         if isinstance(self._holding, Slider):
             self.pending = {self._holding.name: self._holding.value_at(screen.dashboard.share_at(pixel[0]))}
@@ -46,7 +54,9 @@ class Mouse:
                 across, down = ((now - then) / screen.size[1] for now, then in zip(pixel, before, strict=True))
                 screen.look_from(after_drag(screen.look.outlook, across, down, zooming="rmb" in buttons))
         elif (end := screen.place_of(pixel)) and (start := screen.place_of(before or pixel, pixel)):
-            if self._holding == "brush":
+            if self._holding in ("chisel", "filler"):
+                self._carve((start, end), self._holding == "chisel")
+            elif self._holding == "brush":
                 for ink in screen.footage.inks:
                     ink.brush(start, end, _BRUSH * max(screen.footage.subject.grid.lengths), dip=before is None)
             elif math.dist(start, end):
@@ -54,8 +64,12 @@ class Mouse:
                 playback.paused &= not playback.at_end
             screen.refresh()
 
-    def _taken(self, pixel: Pixel, right: bool) -> Slider | str:
+    def _taken(self, pixel: Pixel, buttons: Sequence[str]) -> Slider | str:
         screen = self._screen
+        if "rmb" in buttons:  # it erases if pressed on solid, and draws if pressed on gas
+            grid, solid, place = screen.footage.subject.grid, screen.footage.solid, screen.place_of(pixel)
+            cell = tuple(int(np.argmin(abs(grid.centres(axis) - x))) for axis, x in enumerate(place or ()))
+            return "chisel" if place and solid is not None and solid[cell] < 0 else "filler"
         if screen.panel_shown:
             board = screen.dashboard
             tracks: list[tuple[Slider | str, Any]] = [*zip(board.parameters, board.tracks, strict=True)]
@@ -63,4 +77,4 @@ class Mouse:
                 if contains(track, pixel):
                     return slider
         panel = screen.panel_at(pixel)
-        return "brush" if not right and panel is not None and screen.field_of(panel) == INK else "spoon"
+        return "brush" if "shift" not in buttons and panel is not None and screen.field_of(panel) == INK else "spoon"

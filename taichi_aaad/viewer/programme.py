@@ -1,14 +1,20 @@
 """What is on in the window: a scene on a mesh, and the ways of going to another."""
 
+import dataclasses
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from ..base.errors import InputError
+from ..problem.grid import Array
+from ..problem.scene import Scene
 from ..render.building import Recipe, for_watching, remade
 from ..render.live import LiveFootage
 from ..render.look import Size, check_look
 from ..render.sizing import Budget, announce, fitting_cells, scaled_mesh
 from ..render.sources import open_footage, recipe_of, wait_asked
+from ..solver.simulation import Simulation
+from .carving import carved
 from .playback import SHOW_SECONDS
 from .sliders import Slider, sliders_of
 
@@ -22,6 +28,7 @@ TOUR = (
     ("riemann-3", "density"),
 )
 FRAMES_A_SECOND = 30
+_CHISEL = 0.025  # the radius that draws solid, as a share of the domain's mean side; erasing has twice that
 _OF_ANY_SCENE = ("scheme", "backend", "precision", "stepping", "threads", "safeguards")
 _OF_ANY_PICTURE = ("theme", "size")
 
@@ -50,6 +57,7 @@ class Programme:
         self._choose_look(self.recipe.scene if self.recipe else self.footage.sims[0].scene, toured=self.touring)
         self.sliders: list[Slider] = []
         self._remeshed = False
+        self._drawn: Array | None = None  # the solid, once the mouse has changed it
 
     def prepare(self, size: Size) -> None:
         if self.recipe is None:
@@ -67,6 +75,7 @@ class Programme:
         footage = open_footage(scene, self._until, self._compare, options)
         assert isinstance(footage, LiveFootage)
         self.footage, self._start, self._remeshed = footage, options.get("start"), False
+        self._drawn = None
         self.sliders = sliders_of(scene) if self.recipe.origin is not None else []
 
     def next_scene(self, size: Size) -> None:
@@ -94,10 +103,26 @@ class Programme:
         if cells == old.subject.grid.cells:
             raise InputError("This is the coarsest mesh.")
         shorter = old.subject.grid.cells[0] / cells[0]
-        sims = [remade(sim, cells=cells, start=sim, dt=(dt := sim.settings.dt) and dt * shorter) for sim in old.sims]
-        self.footage, self._remeshed = LiveFootage(sims, max(old.subject.end_time, old.time)), True
-        self.footage.take_ink(old)
-        self.footage.record, self.footage.start = old.record, old.start
+        scene = self._with_drawn(old.sims[0].scene) if self._drawn is not None else None
+        self._continue(
+            [
+                remade(sim, scene, cells=cells, start=sim, dt=(dt := sim.settings.dt) and dt * shorter)
+                for sim in old.sims
+            ]
+        )
+
+    def carve(self, stroke: tuple[Sequence[float], Sequence[float]], erase: bool) -> bool:
+        """Draws or erases solid. Returns whether it took new simulations to make room for one."""
+        old, scene, grid = self.footage, self.footage.sims[0].scene, self.footage.subject.grid
+        radius = max(_CHISEL * math.prod(grid.lengths) ** (1 / grid.dimensions), 1.5 * max(grid.spacing))
+        distance = None if old.solid is None else old.solid * min(grid.spacing)
+        drawn = carved(distance, grid, scene.periodic, stroke, radius * (1 + erase), erase)
+        if scene.solid is None:
+            self._continue([remade(sim, dataclasses.replace(scene, solid=drawn), start=sim) for sim in old.sims])
+        else:
+            old.set_solid(drawn)
+        self._drawn = drawn
+        return self.footage is not old
 
     def rewind(self) -> bool:
         """Returns whether it took new simulations to get back to the start; if not, the caller resets them."""
@@ -113,8 +138,17 @@ class Programme:
         self.recipe = recipe
         self._choose_look(recipe.scene, self._toured)
 
+    def _continue(self, sims: Sequence[Simulation]) -> None:
+        old = self.footage
+        self.footage, self._remeshed = LiveFootage(sims, max(old.subject.end_time, old.time)), True
+        self.footage.take_ink(old)
+        self.footage.record, self.footage.start = old.record, old.start
+
+    def _with_drawn(self, scene: Scene) -> Scene:
+        return scene if self._drawn is None else dataclasses.replace(scene, solid=self._drawn)
+
     def _begin(self, scene: Any) -> None:
-        sims = [remade(sim, scene, start=self._start) for sim in self.footage.sims]
+        sims = [remade(sim, self._with_drawn(scene or sim.scene), start=self._start) for sim in self.footage.sims]
         footage = LiveFootage(sims, self._until)
         if self.look.graph:
             footage.recorded(self.look.graph)  # which a new parameter may have made meaningless

@@ -49,7 +49,8 @@ class Window:
         return x * width, (1 - y) * height
 
     def held(self) -> list[str]:
-        return [button.lower() for button in ("LMB", "RMB") if self._native.is_pressed(button)]
+        """Of the two buttons and Shift."""
+        return [button.lower() for button in ("LMB", "RMB", "Shift") if self._native.is_pressed(button)]
 
     def pointer(self) -> tuple[float, float] | None:
         """The cursor, while the left button is down."""

@@ -4,6 +4,7 @@ from PIL import Image
 from support import TWO_D, finished
 
 import taichi_aaad as aaad
+from taichi_aaad.base import images
 from taichi_aaad.problem.grid import Grid
 from taichi_aaad.render import artwork
 from taichi_aaad.render.ink import Ink
@@ -185,6 +186,6 @@ def test_a_bad_picture_is_refused_by_name(tmp_path, monkeypatch):
     (tmp_path / "cut.png").write_bytes((tmp_path / "large.png").read_bytes()[:900])
     (tmp_path / "text.png").write_text("no picture")
     for name, cause in (("cut", "damaged"), ("text", "not a picture"), ("large", "smaller copy")):
-        monkeypatch.setattr(artwork, "MOST_PIXELS", 8000 if name == "large" else 9000)
+        monkeypatch.setattr(images, "MOST_PIXELS", 8000 if name == "large" else 9000)
         with pytest.raises(aaad.InputError, match=f"{name}.png.*{cause}"):
             artwork.read_artwork(tmp_path / f"{name}.png")

@@ -53,9 +53,7 @@ def test_a_mesh_finer_than_the_picture_loses_no_thin_line(field):
     sim = aaad.Simulation(scene)
     (layer,), truth = LiveFootage([sim], None).field_now(field).values, aaad.field_values(sim.state, field)
     rows = values_of(layer.plane(Scale(0, 1), (16, 16))).mean(axis=0)
-    assert rows == pytest.approx(
-        truth.reshape(64, 16, 4).mean(axis=(0, 2)), rel=0.2
-    )  # it looks at a quarter of the cells
+    assert rows == pytest.approx(truth.reshape(64, 16, 4).mean(axis=(0, 2)), rel=0.1)
 
 
 def test_a_tracer_is_a_field_live_and_stored_and_the_ink_marks_the_first(tmp_path):

@@ -32,6 +32,7 @@ def report(viewer):
         constant=sims[-1].settings.antidiffusion, field=screen.look.field, toolkit=viewer.window.toolkit,
         paused=viewer.playback.paused, size=screen.size, panels=screen._picture.layout.panels, limits=screen.limits,
         scene=sims[0].scene.name, parameters=dict(sims[0].scene.parameters), cells=sims[0].grid.cells,
+        solid=int(sims[0].solid.sum()),
         tracks=screen.dashboard.tracks, copies=screen._picture.layout.copies, speed=viewer.playback.speed,
         camera=screen.look.outlook.camera, slice=screen.look.outlook.slice,
         slider=screen.dashboard.slider, rising=float(sims[0].velocity[..., -1].max()),
@@ -79,11 +80,11 @@ class Driver:
         image = ImageGrab.grab((left, top, left + width, top + height), xdisplay=self.environment["DISPLAY"])
         return np.asarray(image.convert("RGB")).astype(int)
 
-    def drag(self, start, *stops):
-        self.do("mousemove", *start, "mousedown", 1)
+    def drag(self, start, *stops, button=1):
+        self.do("mousemove", *start, "mousedown", button)
         for stop in stops:
             self.do("mousemove", *stop)
-        return self.do("mouseup", 1)
+        return self.do("mouseup", button)
 
 
 @pytest.fixture
@@ -210,6 +211,18 @@ def test_the_controls_for_a_talk(window):
         driver.do("key", "Return")
         assert driver.until(lambda state: state["size"] != [800, 450])["size"] == [1400, 900]
         driver.focus()
+
+
+@pytest.mark.slow
+def test_the_right_button_draws_and_erases_solid_while_the_gas_flows(window):
+    with window("kh", cells=48, until=1000, size="800x450", field="ink") as driver:
+        left, top, width, height = driver.do("key", "space")["panels"][0]
+        stroke = [(left + width // 2 + 30 * k, top + height // 2) for k in range(3)]
+        drawn = driver.drag(*stroke, button=3)
+        assert drawn["solid"] > 15 and not drawn["paused"] and drawn["times"][0] > 0
+        assert abs(driver.panel()[height // 2, width // 2 + 30] - (0x5C, 0x66, 0x78)).max() <= 1
+        assert driver.do("key", "r")["solid"] == drawn["solid"] < driver.do("key", "x")["solid"]
+        assert driver.drag(*stroke, button=3)["solid"] == 0
 
 
 @pytest.mark.slow

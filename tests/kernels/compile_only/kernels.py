@@ -60,13 +60,21 @@ def picture_kernels(arena, precision):
 
     for number, kind in enumerate(derived.KINDS):
         for dimensions in {"vorticity-magnitude": (3,), "q-criterion": (3,), "density": (2, 3)}.get(kind, (2,)):
-            yield entry(derived.derive, f"_{kind}_{dimensions}d", dimensions=dimensions, kind=number, narrow=False)
+            yield entry(
+                derived.derive,
+                f"_{kind}_{dimensions}d",
+                dimensions=dimensions,
+                kind=number,
+                narrow=False,
+                solid=kind != "density",
+            )
     for dimensions in (1, 2):
         yield entry(spoon._drag, f"_{dimensions}d", dimensions=dimensions)
     if precision == "f32":
         yield from map(entry, (painting.copy_pixels, painting.survey_plane, inking.extend_map))
         yield entry(volumes.prepare_volume)
         yield from (entry(rays.cast_rays, f"_{cloudy}", cloudy=cloudy) for cloudy in (0, 1))
+        yield from map(entry, (painting.fill_hidden, painting.lay_over, inking.turn_at_walls))
         for kernel, channels in itertools.product((painting.paint_panel, inking.look_up_ink, inking.brush_ink), (1, 3)):
             yield entry(kernel, f"_{channels}", channels=channels)
 

@@ -1,0 +1,63 @@
+"""Reading pictures as people save them."""
+
+import io
+import warnings
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageOps, UnidentifiedImageError
+
+from .errors import InputError
+
+MOST_PIXELS = 64_000_000
+_FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "TIFF", "BMP")
+
+
+def read_image(given: Path) -> Image.Image:
+    path = given.expanduser()
+    if not path.is_file():
+        raise InputError(f"There is no picture {path}. Check the path.")
+    too_large = InputError(f"{path} has more than {MOST_PIXELS // 10**6} million pixels. Save a smaller copy.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # our own limit is lower
+            opened = Image.open(path, formats=_FORMATS)
+        with opened:
+            if opened.width * opened.height > MOST_PIXELS:
+                raise too_large
+            return upright(opened)
+    except InputError:
+        raise
+    except Image.DecompressionBombError:
+        raise too_large from None
+    except UnidentifiedImageError:
+        raise InputError(
+            f"{path} is not a picture that can be read. Save it as one of: {', '.join(_FORMATS)}."
+        ) from None
+    except (OSError, ValueError, SyntaxError, EOFError) as error:
+        cause = getattr(error, "strerror", None) or f"it is damaged ({error})"
+        raise InputError(f"Cannot read {path}: {cause}. Save it again.") from None
+
+
+def upright(image: Image.Image) -> Image.Image:
+    """As it is meant to be seen, in RGBA."""
+    image = ImageOps.exif_transpose(image) or image
+    if image.mode.startswith("I") or image.mode == "F":  # Pillow would clip these at 255
+        levels = np.nan_to_num(np.asarray(image, np.float32))
+        white = max(1 if image.mode == "F" else 65535, float(levels.max()))
+        grey = np.rint(levels.clip(0) * (255 / white)).astype(np.uint8)
+        opaque = np.where(levels == image.info.get("transparency", np.nan), 0, 255).astype(np.uint8)
+        return Image.fromarray(np.stack([grey, grey, grey, opaque], axis=-1))
+    if (
+        image.mode in ("CMYK", "RGB")
+        and (profile := image.info.get("icc_profile"))
+        and "transparency" not in image.info
+    ):
+        from PIL import ImageCms
+
+        try:
+            ours = ImageCms.createProfile("sRGB")
+            image = ImageCms.profileToProfile(image, io.BytesIO(profile), ours, outputMode="RGB") or image
+        except ImageCms.PyCMSError:
+            warnings.warn("The picture's colour profile cannot be read, so its colours may be off.", stacklevel=1)
+    return image.convert("RGBA")
