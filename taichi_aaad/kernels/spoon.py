@@ -20,6 +20,7 @@ def _drag(
     arena: Static,
     dimensions: Static,
     place: Quad,
+    solid: int,
     cells: Pair,
     box: Quad,
     centre: Point,
@@ -34,6 +35,9 @@ def _drag(
         offset = (ti.cast(cell, ti.f32) - centre) / radii
         pull = grip * ti.exp(-offset.dot(offset))
         address = place[0] + cell[0] % cells[0] * place[1] + cell[1] % cells[1] * place[2]
+        if solid >= 0:
+            if arena.pool[solid + address - place[0]] < 0:
+                continue
         state = ti.Vector([arena.pool[address + k * place[3]] for k in ti.static(range(dimensions + 2))])
         gas = to_primitive(state, gamma)
         spoon = sound_speed(gas, gamma) * ti.Vector([mach[k] for k in ti.static(range(dimensions))])
@@ -67,4 +71,16 @@ def stir(
     where = [held.start, *[*held.strides, 0][:2], held.plane]
     with block.runtime.launching(block.precision):
         cells_2d, mach_2d = [*grid.cells, 1][:2], [*mach, 0.0][:2]
-        _drag(block.arena, grid.dimensions, where, cells_2d, firsts + counts, centre, radii, mach_2d, grip, gamma)
+        _drag(
+            block.arena,
+            grid.dimensions,
+            where,
+            held.solid,
+            cells_2d,
+            firsts + counts,
+            centre,
+            radii,
+            mach_2d,
+            grip,
+            gamma,
+        )

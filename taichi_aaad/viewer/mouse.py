@@ -66,7 +66,9 @@ class Mouse:
 
     def _taken(self, pixel: Pixel, buttons: Sequence[str]) -> Slider | str:
         screen = self._screen
-        if "rmb" in buttons:  # it erases if pressed on solid, and draws if pressed on gas
+        if (
+            "rmb" in buttons and screen.footage.subject.grid.dimensions < 3
+        ):  # it erases if pressed on solid, and draws if pressed on gas
             grid, solid, place = screen.footage.subject.grid, screen.footage.solid, screen.place_of(pixel)
             cell = tuple(int(np.argmin(abs(grid.centres(axis) - x))) for axis, x in enumerate(place or ()))
             return "chisel" if place and solid is not None and solid[cell] < 0 else "filler"

@@ -10,6 +10,7 @@ from taichi_aaad.problem.grid import Grid
 from taichi_aaad.render.layers import ArrayLayer, Scale
 from taichi_aaad.render.live import LiveFootage
 from taichi_aaad.viewer.carving import carved
+from taichi_aaad.viewer.playback import Playback
 
 pytestmark = TWO_D
 WING = [(60, 200), (150, 130), (540, 200), (150, 240)]
@@ -126,6 +127,14 @@ def test_ink_flows_round_a_solid():
         ink = footage.inks[0].read()[0]
         found.append(ink[np.hypot(x, y) > 0.3].sum() / marks(x, y).sum())
     assert found[0] < 0.01 and found[1] == pytest.approx(1, abs=0.2)
+
+
+def test_stirring_leaves_a_solid_alone():
+    sim = aaad.Simulation(random_scene(1, (30, 39), "wall", solid=disc))
+    before = sim.conserved
+    Playback([sim], 1).stir((0.5, 0.33), (0.5, 0))
+    moved = (sim.conserved != before).any(axis=-1)
+    assert moved.any() and not moved[sim.solid].any()
 
 
 def test_the_brush_draws_round_periodic_sides_and_erases():
