@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import taichi as ti
 
-from ..numerics.algebra import Record, Static, Vector, larger, smaller
+from ..numerics.algebra import Record, Rows, Static, Vector, larger, smaller
 from .buffers import Floats, Integers, Pair, Triple, block_size, task_count, task_span
 from .volumes import BRICK, haze_at, index, slope_at, value_at
 
@@ -99,11 +99,13 @@ def _occlusion(haze: Static, ray: Record, place: Vector, towards: Vector, above:
 
 
 @ti.func
-def _lit_surface(volume: Static, haze: Static, table: Static, ray: Record, t: float, light: Vector) -> Vector:
-    """Each face has the colour of the gas behind it."""
+def _lit_surface(
+    volume: Static, haze: Static, ray: Record, t: float, level: float, light: Vector, faces: Rows
+) -> Vector:
+    """`faces` are its colours as seen from below the level and from above."""
     place = ti.min(ti.max(ray.start + t * ray.pace, 0.0), ray.shape)
     normal = (slope_at(volume, ray.shape, place) * ray.cells).normalized(1e-20)
-    above = _sample(volume, ray, larger(t - 0.05 * ray.step, ray.near)) > ray.level
+    above = _sample(volume, ray, larger(t - 0.05 * ray.step, ray.near)) > level
     if not above:
         normal = -normal
     first = larger(0.025, 2.5 * ray.step / _STEP)
@@ -114,9 +116,7 @@ def _lit_surface(volume: Static, haze: Static, table: Static, ray: Record, t: fl
     gloss = _unit(normal.dot((light - ray.heading).normalized()))
     diffuse = (0.16 + 0.07 * normal[2] + 0.22 * seen) * open_sky + 0.95 * _unit(facing) * sunlit
     shine = (0.4 * gloss**80 + 0.05 * gloss**10) * sunlit * _unit(4.0 * facing) + 0.22 * (1.0 - seen) ** 4 * open_sky
-    return _colour(table, ti.select(above, 0.29, 0.76)) * diffuse * ti.select(above, 2.0, 1.0) + shine * ti.Vector(
-        [1.0, 0.95, 0.9]
-    )
+    return ti.select(above, faces[1], faces[0]) * diffuse + shine * ti.Vector([1.0, 0.95, 0.9])
 
 
 @ti.func
@@ -168,9 +168,13 @@ def _edges(eye: Vector, heading: Vector, sides: Vector, width: float, depth: flo
 @ti.func
 def _seen(
     cloudy: Static,
+    solid: Static,
     volume: Static,
     bricks: Static,
     haze: Static,
+    wall: Static,
+    wall_bricks: Static,
+    wall_haze: Static,
     table: Static,
     setup: Static,
     shape: Vector,
@@ -194,22 +198,27 @@ def _seen(
         step=_STEP / (heading * cells).norm(),
         near=larger(ti.min(entering, leaving).max(), 0.0),
         far=ti.max(entering, leaving).min(),
-        level=levels[0],
     )
-    own, showing, depth, behind = ti.Vector([0.0, 0.0, 0.0]), 1.0, 1e9, paper
+    own, showing, depth, behind, open_view = ti.Vector([0.0, 0.0, 0.0]), 1.0, 1e9, paper, 1.0
     if ray.near < ray.far:
         # The far walls are faintly tinted, each by how it faces the light.
-        wall = ti.select(ti.max(entering, leaving) == ray.far, ti.select(heading > 0.0, -light, light), 0.0).sum()
-        behind += (lines - paper) * (0.022 + 0.016 * wall)
+        facing = ti.select(ti.max(entering, leaving) == ray.far, ti.select(heading > 0.0, -light, light), 0.0).sum()
+        behind += (lines - paper) * (0.022 + 0.016 * facing)
+        if ti.static(solid):
+            t = _crossing(wall, wall_bricks, ray, 0.5)
+            if t <= ray.far:
+                behind = _lit_surface(wall, wall_haze, ray, t, 0.5, light, [lines, 0.4 * lines])
+                ray.far, depth, open_view = t, t, 0.0
         if ti.static(cloudy):
             own, showing = _cloud(volume, bricks, table, ray, light, levels[1], levels[2], jitter)
-            depth = 0.5 * (ray.near + ray.far)
+            depth = smaller(depth, 0.5 * (ray.near + ray.far))
         else:
-            t = _crossing(volume, bricks, ray, ray.level)
+            t = _crossing(volume, bricks, ray, levels[0])
             if t <= ray.far:
-                own, showing, depth = _lit_surface(volume, haze, table, ray, t, light), 0.0, t
+                faces = [_colour(table, 0.76), 2.0 * _colour(table, 0.29)]  # each has that of the gas behind it
+                own, showing, depth = _lit_surface(volume, haze, ray, t, levels[0], light, faces), 0.0, t
     cover = 0.55 * _edges(eye, heading, sides, width, depth)
-    colour = own + showing * (behind + cover[0] * (lines - behind))
+    colour = own + showing * (behind + open_view * cover[0] * (lines - behind))
     return ti.sqrt(ti.min(colour + cover[1] * (lines - colour), 1.0))
 
 
@@ -217,9 +226,13 @@ def _seen(
 def cast_rays(
     on_cpu: Static,
     cloudy: Static,
+    solid: Static,
     volume: Floats,
     bricks: Floats,
     haze: Floats,
+    wall: Floats,
+    wall_bricks: Floats,
+    wall_haze: Floats,
     table: Integers,
     setup: Floats,
     rough: Floats,
@@ -251,7 +264,20 @@ def cast_rays(
                     0.754878 * x + 0.56984 * y + 0.25 * k,
                 )
                 colour += _seen(
-                    cloudy, volume, bricks, haze, table, setup, shape, spot, width, jitter - ti.floor(jitter)
+                    cloudy,
+                    solid,
+                    volume,
+                    bricks,
+                    haze,
+                    wall,
+                    wall_bricks,
+                    wall_haze,
+                    table,
+                    setup,
+                    shape,
+                    spot,
+                    width,
+                    jitter - ti.floor(jitter),
                 )
             for c in ti.static(range(3)):
                 plane[here + c * channel] = colour[c] / (rays + smoothing)

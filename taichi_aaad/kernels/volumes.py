@@ -6,7 +6,7 @@ import math
 import taichi as ti
 
 from ..numerics.algebra import Static, Vector, larger, smaller
-from .buffers import Floats, Triple, block_size, neighbour, task_count, task_span
+from .buffers import HIDDEN, Floats, Triple, block_size, neighbour, task_count, task_span
 from .splines import b_spline, b_spline_slope
 
 PAD = 2  # voxels beyond each side, so that no sample needs a test
@@ -50,14 +50,16 @@ def prepare_volume(
     for task in range(task_count(on_cpu, wide[0] * wide[1], wide[2])):
         line, first, stop = task_span(on_cpu, task, wide[2])
         for item in range(first, stop):
-            at, total = _voxel(wide, line, item) - PAD, 0.0
+            at, total, gas = _voxel(wide, line, item) - PAD, 0.0, 1e-9
             near = [
                 [neighbour(at[a] + k, shape[a], wraps[a]) for k in ti.static((-1, 0, 1))] for a in ti.static(range(3))
             ]
             for i, j, k in ti.static(ti.ndrange(3, 3, 3)):
                 weight = ti.static((0.2, 0.6, 0.2)[i] * (0.2, 0.6, 0.2)[j] * (0.2, 0.6, 0.2)[k])
-                total += weight * field[(near[0][i] * shape[1] + near[1][j]) * shape[2] + near[2][k]]
-            volume[line * wide[2] + item] = total
+                value = field[(near[0][i] * shape[1] + near[1][j]) * shape[2] + near[2][k]]
+                counted = ti.select(value > 0.9 * HIDDEN, weight, 0.0)
+                total, gas = total + counted * value, gas + counted
+            volume[line * wide[2] + item] = total / gas  # so the gas reaches a cell into a solid, behind its wall
     coarse = shape // BRICK + 2
     ti.loop_config(block_dim=block_size(on_cpu))
     for task in range(task_count(on_cpu, coarse[0] * coarse[1], coarse[2])):

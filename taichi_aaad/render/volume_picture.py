@@ -11,7 +11,7 @@ from ..kernels.buffers import Buffer
 from ..kernels.rays import cast_rays
 from ..problem.grid import Array
 from .field_picture import FieldPicture
-from .layers import Plane, as_layer
+from .layers import Plane, Scale, as_layer
 from .layout import Layout, Rect
 from .look import Look, Range
 from .picture import Moment, Subject
@@ -33,6 +33,7 @@ class VolumePicture(FieldPicture):
     def __init__(self, subject: Subject, look: Look, layout: Layout, limits: Range | Sequence[Range]) -> None:
         self.outlook, self.most_rays = look.outlook, math.inf
         self._buffers: list[Buffer | None] = [None] * 5
+        self._walls: tuple[Array, list[Buffer]] | None = None  # a solid's distances, and them made ready
         super().__init__(subject, look, layout, limits)
 
     def _level(self, index: int) -> float:
@@ -47,6 +48,11 @@ class VolumePicture(FieldPicture):
 
     def _draw(self, moment: Moment) -> None:
         panels = iter(self.layout.panels)
+        if moment.solid is not None and (self._walls is None or self._walls[0] is not moment.solid):
+            inside = as_layer(-moment.solid).volume(Scale(-2, 2))
+            walls = [buffers.zeros(self.surface.runtime, count) for count in volumes.sizes(inside.shape)]
+            self._prepare(inside, walls, 0.5)
+            self._walls = moment.solid, walls
         for index, shown in enumerate(moment.each):
             for values in shown.values:
                 panel, field = next(panels), as_layer(values).volume(self._scale(index))
@@ -65,13 +71,18 @@ class VolumePicture(FieldPicture):
         levels = (level, 0.35 * level, 9.0) if peaked else (level, 0.15, 0.85)
         colours = np.square([to_rgb(self.theme.paper), to_rgb(self.theme.faint)])
         setup = buffers.upload(runtime, np.array([*self._camera(panel, time), *colours, levels]))
-        wraps = [int(self.subject.kind_of_side(axis, 0) == "periodic") for axis in range(3)]
-        scene = (runtime.on_cpu, self.outlook.cloudy, *prepared, self._colours[index], setup)
+        self._prepare(field, prepared, level)
+        walls = self._walls[1] if self._walls else prepared
+        scene = (runtime.on_cpu, self.outlook.cloudy, bool(self._walls), *prepared, *walls, self._colours[index], setup)
         with runtime.launching("f32"):
-            volumes.prepare_volume(runtime.on_cpu, field.shares, *prepared, field.shape, wraps, level)
             cast_rays(*scene, fine, rough, field.shape, size, 0)
             cast_rays(*scene, rough, fine, field.shape, size, 1)
         return Plane(fine, size, 3)
+
+    def _prepare(self, field: Plane, prepared: Sequence[Buffer], level: float) -> None:
+        runtime, wraps = self.surface.runtime, [int(self.subject.kind_of_side(a, 0) == "periodic") for a in range(3)]
+        with runtime.launching("f32"):
+            volumes.prepare_volume(runtime.on_cpu, field.shares, *prepared, field.shape, wraps, level)
 
     def _camera(self, panel: Rect, time: float) -> list[Array]:
         """The first six triples of `Setup`. The box fits the panel from every azimuth, so an orbit does not pump."""

@@ -1,5 +1,7 @@
 """Pictures of 3-D flows, against geometry and against the 2-D pictures."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -65,6 +67,15 @@ def test_a_ball_shades_the_ground_beneath_it(tmp_path):
     shaded, clear = (pixels(scene(radius), tmp_path, camera="-90,40")[..., 0] for radius in (0.3, -1))
     beside = np.s_[105:125, 138:150]
     assert shaded[beside].mean() < 0.95 * clear[beside].mean()
+
+
+def test_a_solid_is_grey_and_hides_what_is_behind_it(tmp_path):
+    scene = dataclasses.replace(
+        ball((0, 0.5, 0), 0.3), solid=lambda x, y, z: np.sqrt(x**2 + (y + 0.5) ** 2 + z**2) - 0.4
+    )
+    front, back = (pixels(aaad.Simulation(scene), tmp_path, camera=camera) for camera in ("-90,0", "90,0"))
+    assert not warm(front).any() and front[100, 120].min() > 80 and np.ptp(front[100, 120]) < 40
+    assert warm(back)[100, 120]
 
 
 @pytest.mark.parametrize("axis", range(3))

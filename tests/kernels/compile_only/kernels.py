@@ -73,7 +73,7 @@ def picture_kernels(arena, precision):
     if precision == "f32":
         yield from map(entry, (painting.copy_pixels, painting.survey_plane, inking.extend_map))
         yield entry(volumes.prepare_volume)
-        yield from (entry(rays.cast_rays, f"_{cloudy}", cloudy=cloudy) for cloudy in (0, 1))
+        yield from (entry(rays.cast_rays, f"_{cloudy}", cloudy=cloudy, solid=cloudy) for cloudy in (0, 1))
         yield from map(entry, (painting.fill_hidden, painting.lay_over, inking.turn_at_walls))
         for kernel, channels in itertools.product((painting.paint_panel, inking.look_up_ink, inking.brush_ink), (1, 3)):
             yield entry(kernel, f"_{channels}", channels=channels)
