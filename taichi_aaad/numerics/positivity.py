@@ -2,7 +2,7 @@
 
 import taichi as ti
 
-from .algebra import Real, Record, Rows, Static, Vector, both, ends, larger, last, smaller
+from .algebra import Real, Record, Rows, Static, Vector, both, dot, ends, larger, last, middle, smaller
 from .gas import euler_flux, is_positive, sound_speed, to_primitive, to_side
 
 # The share of the Rusanov update's density and pressure that a limited update keeps.
@@ -31,21 +31,43 @@ def admissible_side(side: Record, cell: Vector, gamma: Real, thinnest: Real, vac
 
 
 @ti.func
-def _safe_share(safe: Real, wanted: Real, least: Real) -> Real:
-    """How far a quantity may move from `safe` toward `wanted` and stay above `least`, if it can."""
-    floor = smaller(larger(_MARGIN * safe, least), safe)
+def _floor(safe: Real, least: Real) -> Real:
+    return smaller(larger(_MARGIN * safe, least), safe)
+
+
+@ti.func
+def _safe_share(safe: Real, wanted: Real, floor: Real) -> Real:
+    """How far a quantity may move in a straight line from `safe` toward `wanted` and stay above `floor`, if it can."""
     share = ti.select(wanted >= floor, 1.0, (safe - floor) / (safe - wanted))
     return ti.select(safe > 0.0, ti.select(share > 0.0, share, 0.0), ti.select(wanted > 0.0, 1.0, 0.0))
 
 
 @ti.func
+def _share_at_floor(safe: Vector, wanted: Vector, floor: Real, gamma: Real) -> Real:
+    """Where a blend of two primitives' states has the pressure `floor`, which lies between theirs.
+
+    Blending gases that move apart heats them. In x = share/(1 − share), it is the root of a·x² − b·x − c.
+    """
+    slip, per_pressure, denser = middle(wanted) - middle(safe), 1.0 / last(safe), wanted[0] / safe[0]
+    heating = 0.5 * (gamma - 1.0) * wanted[0] * dot(slip, slip) * per_pressure
+    short, c = (floor - last(wanted)) * per_pressure, (last(safe) - floor) * per_pressure
+    a, b = short * denser, c * denser - short + heating
+    large = ti.abs(b) + ti.sqrt(b * b + 4.0 * a * c)
+    return ti.select(b > 0.0, large / (large + 2.0 * a), 2.0 * c / (2.0 * c + large))
+
+
+@ti.func
 def _admissible_share(safe: Vector, push: Vector, gamma: Real, round_off: Real) -> Real:
     """How much of `push` the state `safe` can take."""
-    for_density = _safe_share(safe[0], safe[0] + push[0], 0.0)
+    for_density = _safe_share(safe[0], safe[0] + push[0], _floor(safe[0], 0.0))
     wanted = safe + for_density * push
-    # Pressure is concave in the state, so a linear estimate errs on the safe side.
-    least = _LIMITED_NOISE * round_off * larger(last(safe), last(wanted))
-    return for_density * _safe_share(last(to_primitive(safe, gamma)), last(to_primitive(wanted, gamma)), least)
+    start, end = to_primitive(safe, gamma), to_primitive(wanted, gamma)
+    floor = _floor(last(start), _LIMITED_NOISE * round_off * larger(last(safe), last(wanted)))
+    share = _safe_share(last(start), last(end), floor)
+    # Pressure is concave, so that line errs on the safe side: so far that it would brake gas leaving a wall.
+    if both(share > 0.0, share < 1.0):
+        share = larger(_share_at_floor(start, end, floor, gamma), share)
+    return for_density * share
 
 
 @ti.func

@@ -13,13 +13,14 @@ from .algebra import Real, Rows, Static, clipped, larger, minmod3, smaller
 
 
 class _Flanks(NamedTuple):
-    """What a step's three middle jumps must outweigh. Each weight is a polynomial in `_facing`."""
+    """What a step's three middle jumps must outweigh. Each weight is a + b·`_facing`."""
 
     flatter: tuple[float, float]  # on the two jumps of the flatter flank
-    outermost: tuple[float, float]  # on the two outermost jumps; its first term is linear
+    outermost: tuple[float, float]  # on the two outermost jumps
 
 
-_FLANKS = {2: _Flanks((2.5, 0.0), (5.0, 0.0)), 5: _Flanks((2.0, 5.0), (0.0, 4.0))}
+# The side of a smooth ridge passes for a step unless flatter + 6·outermost > 9. That costs only the fifth order.
+_FLANKS = {2: _Flanks((2.5, 0.0), (0.0, 5.0)), 5: _Flanks((2.0, 5.0), (1.25, 2.75))}
 RETURNED = {2: 0.1, 5: 0.17}  # shares of S·J that fast flow gets back; more squares off smooth layers
 _AT_A_STEP = {2: 0.2, 5: 0.15}  # the shares at a step; the base flux dissipates at least 0.207·S·J
 _HOLD = 0.25  # the share of S that drives a step toward its profile
@@ -44,11 +45,8 @@ def _step_height(values: Rows, facing: Real, flanks: Static) -> Real:
     """Zero in a wave, which has no flat flank, and in a layer that is still steep three cells away."""
     first, final = ti.abs(values[1] - values[0]), ti.abs(values[7] - values[6])
     flatter = smaller(ti.abs(values[2] - values[1]) + first, ti.abs(values[6] - values[5]) + final)
-    flat_weight, outer_weight = flanks.flatter[0], flanks.outermost[0]
-    if ti.static(flanks.flatter[1] or flanks.outermost[1]):
-        flat_weight += flanks.flatter[1] * facing
-        outer_weight += flanks.outermost[1] * facing
-    return larger(ti.abs(values[5] - values[2]) - flat_weight * flatter - outer_weight * facing * (first + final), 0.0)
+    flat_weight, outer_weight = [weight[0] + weight[1] * facing for weight in ti.static(flanks)]
+    return larger(ti.abs(values[5] - values[2]) - flat_weight * flatter - outer_weight * (first + final), 0.0)
 
 
 @ti.func

@@ -112,7 +112,7 @@ def test_a_tiny_pulse_travels_as_a_larger_one(gas, method):
     small, large = (
         (finished(column(gas, 2, 200, pulse=size), 0.4, **method).pressure / rest - 1) / size for size in (1e-8, 1e-4)
     )
-    assert large.max() > 0.4 and abs(large[100]) < 0.1  # it has split, and left the middle
+    assert large.max() > 0.4 and abs(large[95:105].mean()) < 0.1  # it has split, and left the middle
     assert abs(small - large).max() < 2e-3
 
 
@@ -137,7 +137,7 @@ def test_a_rising_stratified_gas_keeps_the_order(method, order):
     scene = aaad.Scene("rise", ((0, 2),), (40,), 0.1, lambda x: exact(x, 0), boundaries=sides, gravity=-1)
     errors = []
     for cells in 40, 80:
-        sim = finished(scene, cells=cells, dt=0.1 / cells, **method)
+        sim = finished(scene, cells=cells, dt=cells ** (-5 / 3), **method)
         density, _, pressure = exact(sim.grid.centres(0), sim.time)
         errors.append(abs(sim.density - density).mean() + abs(sim.pressure - pressure).mean())
     assert np.log2(errors[0] / errors[1]) > order

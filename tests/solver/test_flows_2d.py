@@ -48,7 +48,7 @@ def test_automatic_keeps_the_order_on_oblong_cells(scheme, least_rate):
 
 
 @pytest.mark.parametrize(
-    ("scheme", "constant", "expected"), [("cu2", None, 0.088), ("aaad2", 0.05, 0.272), ("aaad2", "auto", 0.101)]
+    ("scheme", "constant", "expected"), [("cu2", None, 0.088), ("aaad2", 0.05, 0.272), ("aaad2", "auto", 0.131)]
 )
 def test_mcnallys_mode(scheme, constant, expected):
     one_period = changed("mcnally", domain=((0, 0.5), (0, 1)), cells=(64, 128))

@@ -12,8 +12,9 @@ from .runs import Runs
 from .tubes import PAIRS
 
 # When the mode has outgrown the seed's other parts and is still small, and how near fifth order must come.
-RATES = {"kelvin-helmholtz-linear": ((2, 5), 0.1), "rayleigh-taylor-linear": ((3, 6), 0.02)}
-_SEED, _SAMPLES = 1e-6, 13
+# The fit takes all of that time: cu2's limiter feeds the mode in bursts, so a part of it can give 1.0 to 1.6.
+RATES = {"kelvin-helmholtz-linear": ((2, 8), 0.1), "rayleigh-taylor-linear": ((3, 6), 0.02)}
+_SEED, _SAMPLES = 1e-6, 25
 
 
 def measured_rate(scene: Scene, scheme: str, cells: int, runs: Runs) -> float:
