@@ -63,6 +63,8 @@ def sweep_row(plan: Static, strip: Record, address: int, row: int, along: int) -
         )
         above = strip.corner + row * strip.stride + first + ti.select(along, 0, strip.stride)  # of the first face
         beside_solid = read_marks(plan, span, above)
+        if ti.static(plan.method.automatic or plan.method.tracers):
+            _look_sideways(plan, span, tuning)
         suspect = _find_means(plan, span, tuning)
         if _reconstruct(plan, span, tuning):
             _replace_sides(plan, span, tuning)
@@ -139,16 +141,21 @@ def _frame(plan: Static, worker: int, lane: int, tuning: Record) -> Record:
 
 
 @ti.func
+def _look_sideways(plan: Static, span: Record, tuning: Record) -> None:
+    """In a loop of its own: with these reads from the pool, LLVM would leave the next one scalar."""
+    beside = beside_face(plan, span.low, span.axis, 0)
+    for lane in range(span.lanes):
+        sideways = changes_sideways(plan, beside, lane, tuning)
+        for k in ti.static(range(len(beside))):
+            plan.scratch.sideways[k][span.worker, lane] = sideways[k]
+
+
+@ti.func
 def _find_means(plan: Static, span: Record, tuning: Record) -> int:
     """Returns which safeguards any face may need: the tests are nearly free beside the square root."""
     scratch, worker, suspect = plan.scratch, span.worker, 0
-    beside = beside_face(plan, span.low, span.axis, 0)
     for lane in range(span.lanes):
         primitives = _around(scratch.primitive, span, lane, 4)
-        if ti.static(plan.method.automatic or plan.method.tracers):
-            sideways = changes_sideways(plan, beside, lane, tuning)
-            for k in ti.static(range(len(beside))):
-                scratch.sideways[k][worker, lane] = sideways[k]
         steep = is_steep(plan.method, primitives, tuning)
         found = ti.select(may_be_pocket(primitives), _POCKET, 0) | ti.select(steep, _STEEP, 0)
         scratch.mean[worker, lane] = mean_gas(primitives[3], primitives[4], tuning.gamma)
