@@ -152,13 +152,15 @@ def _look_sideways(plan: Static, span: Record, tuning: Record) -> None:
 
 @ti.func
 def _find_means(plan: Static, span: Record, tuning: Record) -> int:
-    """Returns which safeguards any face may need: the tests are nearly free beside the square root."""
+    """Returns which safeguards any face may need."""
     scratch, worker, suspect = plan.scratch, span.worker, 0
+    for lane in range(span.lanes):
+        primitives = _around(scratch.primitive, span, lane, 1)
+        scratch.mean[worker, lane] = mean_gas(primitives[0], primitives[1], tuning.gamma)
     for lane in range(span.lanes):
         primitives = _around(scratch.primitive, span, lane, 4)
         steep = is_steep(plan.method, primitives, tuning)
         found = ti.select(may_be_pocket(primitives), _POCKET, 0) | ti.select(steep, _STEEP, 0)
-        scratch.mean[worker, lane] = mean_gas(primitives[3], primitives[4], tuning.gamma)
         scratch.suspect[worker, lane] = found
         suspect |= ti.select(lane < span.count, found, 0)
     return suspect

@@ -200,7 +200,7 @@ def test_the_controls_for_a_talk(window):
 
         left, top, width, height = start["tracks"][0]
         slid = driver.drag((left + width // 2, top + height // 2), (left + width + 5, top))
-        assert slid["parameters"] == {"density_ratio": 10, "shear": 1} and slid["field"] == "ink"
+        assert slid["parameters"] == {"density_ratio": 10, "shear": 1, "reynolds": 0} and slid["field"] == "ink"
         assert driver.do("key", "i")["limits"] == pytest.approx([0.75, 11.5])
 
         assert driver.do("key", "Down")["speed"] == 0.5 and driver.do("key", *["Up"] * 5)["speed"] == 16
