@@ -20,7 +20,7 @@ class _Flanks(NamedTuple):
 
 
 # The side of a smooth ridge passes for a step unless flatter + 6·outermost > 9. That costs only the fifth order.
-_FLANKS = {2: _Flanks((2.5, 0.0), (0.0, 5.0)), 5: _Flanks((2.0, 5.0), (1.25, 2.75))}
+_FLANKS = {2: _Flanks((2.5, 0.0), (0.0, 5.0)), 5: _Flanks((5.0, 2.0), (0.8, 3.2))}
 RETURNED = {2: 0.1, 5: 0.17}  # shares of S·J that fast flow gets back; more squares off smooth layers
 _AT_A_STEP = {2: 0.2, 5: 0.15}  # the shares at a step; the base flux dissipates at least 0.207·S·J
 _HOLD = 0.25  # the share of S that drives a step toward its profile

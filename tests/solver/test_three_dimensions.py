@@ -73,7 +73,8 @@ def test_a_2d_scene_in_each_plane_gives_the_2d_result(axes, method):
 @pytest.mark.parametrize("axes", [(0, 1), (0, 2), (1, 2)])
 def test_so_does_one_with_gravity_viscosity_a_tracer_and_every_side(axes):
     sides = (("no-slip", "open"), ("free", "wall"))
-    assert_laid_alike(random_scene(3, (19, 14), sides, gravity=(0.3, -1), **RICH), axes, METHODS["auto2"])
+    method = {**METHODS["auto2"], "dt": 5e-3}  # diffusion along a third axis would shorten Δt
+    assert_laid_alike(random_scene(3, (19, 14), sides, gravity=(0.3, -1), **RICH), axes, method)
 
 
 @every_method
@@ -114,7 +115,7 @@ def test_an_oblique_wave_keeps_the_order(method):
         return 1 + 0.2 * np.sin(np.pi * (x + y + z - 1.2 * t)), 0.7, 0.3, 0.2, 1
 
     scene = aaad.Scene("wave", CUBE, (8,), 0.1, exact, boundaries="periodic", exact=exact, smooth=True)
-    coarse, fine = (aaad.density_error(scene, finished(scene, cells=n, dt=0.01, **method).state) for n in (20, 40))
+    coarse, fine = (aaad.density_error(scene, finished(scene, cells=n, dt=2e-3, **method).state) for n in (20, 40))
     assert np.log2(coarse / fine) > {"aaad2": 1.8, "aaad5": 4.5}[method["scheme"]]
 
 
