@@ -31,6 +31,7 @@ def compare(scheme: str) -> None:
         "the paper's C": simulation(scheme, antidiffusion=0.05),
         "viscosity": simulation(scheme, viscosity=1e-5),
         "a tracer": simulation(scheme, tracers={"dye": lambda x, y: abs(y) < 0.25}),
+        "a cylinder": simulation(scheme, solid=lambda x, y: np.hypot(x, y) - 1 / 16),
     }
     gc.collect()
     before = psutil.Process().memory_info().rss

@@ -1,4 +1,4 @@
-"""The Euler equations in 1-D and 2-D with adaptive artificial anti-diffusion, as Taichi kernels."""
+"""The Euler equations in one to three dimensions with adaptive artificial anti-diffusion, as Taichi kernels."""
 
 import os
 import sys

@@ -32,6 +32,7 @@ def results(backend, precision, names):
             random_scene(2, (21, 18), ("open", ("wall", "open")), gravity=(0, -1)), 0.1, **device
         ).density
         found["fast"] = finished("dmr", 0.02, cells=65, stepping="fast", **device).density
+        found["cylinder"] = finished("cylinder", 0.3, cells=48, **device).density
         sides = (("no-slip", aaad.Fixed(1, 0, 0, 0.2, 1, tracers={"dye": 0.5})), "periodic", "wall")
         scene = random_scene(1, (13, 9, 11), sides, viscosity=0.01, tracers={"dye": lambda x, y, z: x + y + z > 1.5})
         found["viscous 3-D"] = finished(scene, 0.05, stepping="fast", **device).state.packed(["dye"])

@@ -40,6 +40,7 @@ def cases():
     for cells, sides in ((13, 12), ("open", (fixed, "free"))), ((6, 17), (("open", "wall"), (inflow, "open"))):
         yield aaad.Scene("air", ((0, 1), (0, 1)), cells, 1, layered, boundaries=sides, gravity=(0.3, -1)), {}
     yield random_scene(7, (12, 13), ("periodic", "open"), gravity=(0, 1)), {}
+    yield random_scene(8, (13, 12), ("periodic", "wall"), solid=lambda x, y: np.hypot(x - 0.55, y - 0.6) - 0.3), {}
     yield "blast", {"cells": 41}
 
 

@@ -43,7 +43,7 @@ steppings = pytest.mark.parametrize("stepping", ["paper", "fast"])
 # Two pytest workers with about equal work, each compiling its own kernels once.
 ONE_D = PROCESSES = pytest.mark.xdist_group("1-D")
 THREE_D = pytest.mark.xdist_group("3-D")
-TWO_D = COMPILERS = pytest.mark.xdist_group("2-D")
+TWO_D = pytest.mark.xdist_group("2-D")
 
 
 def require(available, reason):

@@ -24,7 +24,7 @@ def test_the_tutorial(cli, tmp_path, capfd):
     Path("blob.py").write_text(scene, "utf-8")
     exec(measuring, {})
     heights = [float(line.split()[-1]) for line in capfd.readouterr().out.splitlines()]
-    assert heights == pytest.approx([0.75 - t**2 / 6 for t in (0, 0.5, 1)], abs=0.025)
+    assert heights == pytest.approx([0.75 - t**2 / 6 for t in (0, 0.25, 0.5)], abs=0.005)
     for line in re.findall(r"^aaad (?!view)(.*)$", text_of("tutorial.md"), re.MULTILINE):
         done = cli(*shlex.split(line.replace("--minutes 2", "--minutes 0.02 --seconds 1")))
         assert done.status == 0, done.err

@@ -6,25 +6,25 @@ that a face sees lie in the scratch: in eight rows of the ring, or side by side 
 
 import taichi as ti
 
-from ..numerics.algebra import Real, Record, Rows, Static, both, ends, larger
+from ..numerics.algebra import Real, Record, Rows, Static, both, ends, larger, macro
+from ..numerics.aweno import aweno_correction
 from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas, to_waves
 from ..numerics.classification import mark, steepness
-from ..numerics.conduction import conduction, may_be_pocket
+from ..numerics.conduction import may_be_pocket
 from ..numerics.face import face_flux, face_sides, limit_waves, pacing_speed, reconstruct, thinnest_side, wave_units
 from ..numerics.gas import euler_flux, is_positive
 from ..numerics.gravity import extra_weight, weigh, with_weight, without_weight
-from ..numerics.positivity import admissible_side, is_steep, limit_flux
-from ..numerics.slow_flux import slowed
+from ..numerics.positivity import is_steep
+from ..numerics.slow_flux import slow_part
 from ..numerics.viscosity import viscous_flux
 from .access import axis_tuning, in_pool
 from .control import Word
-from .cpu_scratch import CHUNK, PITCH, TURNED_ROW, bounded, flux_start, row_start, whole_vectors
+from .cpu_safeguards import POCKET, STEEP, conduct, limit_fluxes, replace_sides
+from .cpu_scratch import CHUNK, PITCH, TURNED_ROW, around, bounded, flux_start, row_start, whole_vectors
 from .cpu_solid import is_clear, read_marks, redo_beside_solid
 from .cpu_tracers import tracer_fluxes
 from .sideways import beside_face, beside_for_shears, changes_sideways, shears
-
-_POCKET, _STEEP = 1, 2
 
 
 @ti.func
@@ -67,15 +67,15 @@ def sweep_row(plan: Static, strip: Record, address: int, row: int, along: int) -
             _look_sideways(plan, span, tuning)
         suspect = _find_means(plan, span, tuning)
         if _reconstruct(plan, span, tuning):
-            _replace_sides(plan, span, tuning)
+            replace_sides(plan, span, tuning)
         _fluxes(plan, span, tuning)
         if ti.static(plan.method.balanced):
             _balance(plan, span, tuning)
-        if suspect & _POCKET:
-            _conduct(plan, span, tuning)
-        if tuning.limiting or suspect & _STEEP:
-            _limit_fluxes(plan, span, tuning)
-        if ti.static(plan.method.viscous or plan.method.tracers):
+        if suspect & POCKET:
+            conduct(plan, span, tuning)
+        if tuning.limiting or suspect & STEEP:
+            limit_fluxes(plan, span, tuning)
+        if ti.static(_paced_apart(plan)):
             _diffuse(plan, span, tuning)
         if ti.static(plan.method.tracers):
             tracer_fluxes(plan, span, tuning)
@@ -117,13 +117,7 @@ def _weigh_faces(plan: Static, worker: int, line: Rows, faces: int, back: int, a
 @ti.func
 def _weights(plan: Static, span: Record, lane: int) -> Rows:
     """Those of the jumps that a face's reconstruction reads."""
-    return _around(plan.scratch.weight, span, lane, plan.method.reach * plan.method.balanced)[1:]
-
-
-@ti.func
-def _around(array: Static, span: Record, lane: int, reach: Static) -> Rows:
-    """`array` in `reach` cells on each side of a face."""
-    return [array[span.worker, span.cells[k] + lane] for k in ti.static(range(4 - reach, 4 + reach))]
+    return around(plan.scratch.weight, span, lane, plan.method.reach * plan.method.balanced)[1:]
 
 
 @ti.func
@@ -155,12 +149,12 @@ def _find_means(plan: Static, span: Record, tuning: Record) -> int:
     """Returns which safeguards any face may need."""
     scratch, worker, suspect = plan.scratch, span.worker, 0
     for lane in range(span.lanes):
-        primitives = _around(scratch.primitive, span, lane, 1)
+        primitives = around(scratch.primitive, span, lane, 1)
         scratch.mean[worker, lane] = mean_gas(primitives[0], primitives[1], tuning.gamma)
     for lane in range(span.lanes):
-        primitives = _around(scratch.primitive, span, lane, 4)
+        primitives = around(scratch.primitive, span, lane, 4)
         steep = is_steep(plan.method, primitives, tuning)
-        found = ti.select(may_be_pocket(primitives), _POCKET, 0) | ti.select(steep, _STEEP, 0)
+        found = ti.select(may_be_pocket(primitives), POCKET, 0) | ti.select(steep, STEEP, 0)
         scratch.suspect[worker, lane] = found
         suspect |= ti.select(lane < span.count, found, 0)
     return suspect
@@ -173,11 +167,11 @@ def _reconstruct(plan: Static, span: Record, tuning: Record) -> int:
     if ti.static(plan.method.order == 5):
         _limit_wave_by_wave(plan, span, tuning)
     for lane in range(span.lanes):
-        frame, states = _frame(plan, worker, lane, tuning), _around(scratch.state, span, lane, 1)
+        frame, states = _frame(plan, worker, lane, tuning), around(scratch.state, span, lane, 1)
         rises, weights = _gather(plan, scratch.rises, worker, lane), _weights(plan, span, lane)
         if ti.static(plan.method.order == 2):  # in this loop, so that its arithmetic hides the sides' square roots
             mean = scratch.mean[worker, lane]
-            found = reconstruct(plan.method, mean, frame, _around(scratch.state, span, lane, 2), weights)
+            found = reconstruct(plan.method, mean, frame, around(scratch.state, span, lane, 2), weights)
             for k, array in ti.static(enumerate(scratch.waves[:3] + scratch.rises)):
                 for wave in ti.static(range(1, plan.components - 1)):  # anti-diffusion leaves sound alone
                     array[worker, wave * CHUNK + lane] = found[k][wave]
@@ -242,18 +236,25 @@ def _fluxes(plan: Static, span: Record, tuning: Record) -> None:
             base_flux, speed = _base_flux(plan, worker, lane, tuning)
         frame = _frame(plan, worker, lane, tuning)
         waves = _gather(plan, scratch.waves[: 2 * plan.method.reach - 1], worker, lane)
-        fluxes, marks = _around(scratch.point_flux, span, lane, 3), _around(scratch.mark, span, lane, 2)
+        correction = aweno_correction(around(scratch.point_flux, span, lane, 3))
+        marks = around(scratch.mark, span, lane, 2)
         rises = _gather(plan, scratch.rises, worker, lane)
-        primitives = _around(scratch.primitive, span, lane, 4)
+        primitives = around(scratch.primitive, span, lane, 4)
         sideways = [array[worker, lane] for array in ti.static(scratch.sideways)]
         flux = face_flux(
-            plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, fluxes, marks, tuning
+            plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, correction, marks, tuning
         )
         scratch.flux[worker, span.target + lane] = flux
-        if ti.static(plan.method.viscous or plan.method.tracers):
+        if ti.static(_paced_apart(plan)):
             scratch.face_speed[worker, lane] = speed
         else:
             _note_speed(plan, span, lane, speed)
+
+
+@macro
+def _paced_apart(plan: Static) -> bool:
+    """Whether speeds are noted by `_diffuse`. In the loop of fluxes, a solid's marks would keep it scalar."""
+    return plan.method.viscous or plan.method.tracers or plan.method.solid
 
 
 @ti.func
@@ -268,8 +269,8 @@ def _diffuse(plan: Static, span: Record, tuning: Record) -> None:
     """The viscous terms if there are any, and what they and tracers ask of Δt."""
     scratch, worker, beside = plan.scratch, span.worker, beside_for_shears(plan, span.low, span.axis)
     for lane in range(span.lanes):
-        cells, flux = _around(scratch.primitive, span, lane, 1), scratch.flux[worker, span.target + lane]
-        speed = pacing_speed(plan.method, scratch.face_speed[worker, lane], cells, tuning)
+        cells, flux = around(scratch.primitive, span, lane, 1), scratch.flux[worker, span.target + lane]
+        speed = pacing_speed(plan.method, scratch.face_speed[worker, lane], flux[0], cells, tuning)
         if ti.static(plan.method.viscous):
             viscous = viscous_flux(cells, shears(plan, beside, lane, tuning), tuning)
             scratch.flux[worker, span.target + lane] = flux + viscous
@@ -281,58 +282,14 @@ def _balance(plan: Static, span: Record, tuning: Record) -> None:
     """Each face's part in holding an atmosphere still, and that of the cell below it."""
     scratch, worker = plan.scratch, span.worker
     for lane in range(span.lanes):
-        weights, primitives = _around(scratch.weight, span, lane, 3), _around(scratch.primitive, span, lane, 4)
+        weights, primitives = around(scratch.weight, span, lane, 3), around(scratch.primitive, span, lane, 4)
         extra = extra_weight(weights, primitives[:-1], tuning.drop, plan.method.order)
         scratch.extra_weight[worker, span.target + lane] = extra
     if tuning.drop != 0.0:
         for lane in range(span.lanes):
-            flux, fluxes = scratch.flux[worker, span.target + lane], _around(scratch.point_flux, span, lane, 3)
+            flux = scratch.flux[worker, span.target + lane]
+            correction = aweno_correction(around(scratch.point_flux, span, lane, 3))
             sides = [side[worker, lane] for side in ti.static(scratch.sides)]
-            primitives = _around(scratch.primitive, span, lane, 1)
-            flux = slowed(flux, sides, primitives, fluxes, tuning.gamma, plan.method)
-            scratch.flux[worker, span.target + lane] = flux
-
-
-@ti.func
-def _count_repairs(plan: Static, span: Record, lane: int, left: int, right: int) -> None:
-    """A repair belongs to a cell, so that a face which two strips share is counted once."""
-    below = span.below + span.along * lane
-    repairs = ti.select(below >= 0, left, 0) + ti.select(below + 1 < span.extent, right, 0)
-    if repairs and is_clear(plan, span, lane):
-        plan.words[Word.NEW_REPAIRS] += repairs
-
-
-@ti.func
-def _replace_sides(plan: Static, span: Record, tuning: Record) -> None:
-    scratch, worker = plan.scratch, span.worker
-    for lane in range(span.count):
-        states = _around(scratch.state, span, lane, 1)
-        sides = [side[worker, lane] for side in ti.static(scratch.sides)]
-        thinnest = thinnest_side(plan.method, states, tuning.vacuum)
-        left, right = is_positive(sides[0], thinnest), is_positive(sides[1], thinnest)
-        if not (left and right):
-            _count_repairs(plan, span, lane, not left, not right)
-            for k in ti.static(range(2)):
-                side = admissible_side(sides[k], states[k], tuning.gamma, thinnest, tuning.vacuum)
-                scratch.sides[k][worker, lane] = side
-
-
-@ti.func
-def _conduct(plan: Static, span: Record, tuning: Record) -> None:
-    for lane in range(span.count):
-        if plan.scratch.suspect[span.worker, lane] & _POCKET:
-            primitives = _around(plan.scratch.primitive, span, lane, 4)
-            inflow, flux = conduction(primitives, tuning), plan.scratch.flux[span.worker, span.target + lane]
-            plan.scratch.flux[span.worker, span.target + lane] = flux + inflow
-            _count_repairs(plan, span, lane, inflow[0] < 0.0, inflow[0] > 0.0)
-
-
-@ti.func
-def _limit_fluxes(plan: Static, span: Record, tuning: Record) -> None:
-    scratch, worker = plan.scratch, span.worker
-    for lane in range(span.count):
-        if tuning.limiting or scratch.suspect[worker, lane] & _STEEP:
-            states, flux = _around(scratch.state, span, lane, 1), scratch.flux[worker, span.target + lane]
-            limited, left, right = limit_flux(flux, states[0], states[1], tuning)
-            scratch.flux[worker, span.target + lane] = limited
-            _count_repairs(plan, span, lane, left, right)
+            primitives = around(scratch.primitive, span, lane, 1)
+            own, slow = slow_part(sides, primitives, correction, tuning.gamma, plan.method)
+            scratch.flux[worker, span.target + lane] = own * flux + slow

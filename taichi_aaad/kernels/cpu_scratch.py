@@ -14,7 +14,7 @@ from typing import Any
 
 import taichi as ti
 
-from ..numerics.algebra import macro
+from ..numerics.algebra import Record, Rows, Static, macro
 from ..problem.grid import GHOSTS
 from ..problem.tracers import MOST_TRACERS
 from .control import MOST_AXES
@@ -81,6 +81,12 @@ class Scratch:
             record(state=vector(CHUNK), heat=column(CHUNK), impedance=column(CHUNK), volume=column(CHUNK))
             for _ in range(2)
         ]
+
+
+@ti.func
+def around(array: Static, span: Record, lane: int, reach: Static) -> Rows:
+    """`array` in `reach` cells on each side of a face."""
+    return [array[span.worker, span.cells[k] + lane] for k in ti.static(range(4 - reach, 4 + reach))]
 
 
 @macro

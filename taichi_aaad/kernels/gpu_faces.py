@@ -8,6 +8,7 @@ or it runs out of registers.
 import taichi as ti
 
 from ..numerics.algebra import Real, Record, Rows, Static, Vector, ends, last
+from ..numerics.aweno import aweno_correction
 from ..numerics.central_upwind import central_upwind_flux
 from ..numerics.characteristics import linearise, mean_gas
 from ..numerics.classification import mark, steepness
@@ -16,7 +17,7 @@ from ..numerics.face import face_flux, face_sides, pacing_speed, reconstruct, th
 from ..numerics.gas import euler_flux, is_positive, to_primitive
 from ..numerics.gravity import extra_weight, weigh, with_weight
 from ..numerics.positivity import admissible_side, is_steep, limit_flux
-from ..numerics.slow_flux import slowed
+from ..numerics.slow_flux import slow_part
 from ..numerics.tracers import tracer_flux
 from ..numerics.viscosity import viscous_flux
 from ..numerics.walls import tilt_flux, wall_flux
@@ -28,7 +29,7 @@ from .access import (
 )
 from .control import BESIDE, BURIED, Value, Word
 from .sideways import beside_face, beside_for_shears, changes_sideways, fraction_sideways, shears
-from .solid_faces import as_seen, beside_in_gas, find_walls, grip_of, images_of, mark_along
+from .solid_faces import as_seen, beside_in_gas, find_walls, grip_of, images_of, mark_along, shears_in_gas
 
 
 @ti.func
@@ -132,6 +133,14 @@ def _beside(plan: Static, face: Record, component: int) -> Rows:
 
 
 @ti.func
+def _shears(plan: Static, face: Record, tuning: Record) -> Rows:
+    if ti.static(plan.method.solid):
+        return shears_in_gas(plan, face, tuning)
+    else:
+        return shears(plan, beside_for_shears(plan, face.low, face.axis), 0, tuning)
+
+
+@ti.func
 def _follow_wall(plan: Static, face: Record, gamma: Real) -> None:
     states, flux = _line(plan, face, 1), read_flux(plan, face)
     cells = [to_primitive(state, gamma) for state in ti.static(states)]
@@ -150,7 +159,7 @@ def _wave_flux(plan: Static, face: Record, tuning: Record) -> int:
     suspect = ti.select(may_be_pocket(primitives), 1, ti.select(is_steep(plan.method, primitives, tuning), 1, 0))
     marks = _marks(plan, primitives, tuning.tolerance)
     stencil = ti.static(range(GHOSTS - plan.method.reach, GHOSTS + plan.method.reach))
-    fluxes = [euler_flux(line[k], primitives[k]) for k in ti.static(stencil)]
+    correction = aweno_correction([euler_flux(line[k], primitives[k]) for k in ti.static(range(1, 7))])
     cells = [line[GHOSTS - 1], line[GHOSTS]]
 
     mean = mean_gas(primitives[GHOSTS - 1], primitives[GHOSTS], tuning.gamma)
@@ -172,11 +181,18 @@ def _wave_flux(plan: Static, face: Record, tuning: Record) -> int:
     )
     sides = [admissible_side(trials[k], cells[k], tuning.gamma, thinnest, tuning.vacuum) for k in ti.static(range(2))]
     base_flux, speed = central_upwind_flux(sides[0], sides[1], tuning.gamma)
-    sideways = changes_sideways(plan, _beside(plan, face, 0), 0, tuning)
-    flux = face_flux(plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, fluxes, marks, tuning)
-    if ti.static(plan.method.balanced):
+    own = 1.0
+    if ti.static(plan.method.balanced):  # first, so that the sides can leave the registers
+        slow = 0.0 * base_flux
         if tuning.drop != 0.0:
-            flux = slowed(flux, sides, [primitives[GHOSTS - 1], primitives[GHOSTS]], fluxes, tuning.gamma, plan.method)
+            own, slow = slow_part(sides, primitives[GHOSTS - 1 : GHOSTS + 1], correction, tuning.gamma, plan.method)
+        _write_flux(plan, face, slow)
+    sideways = changes_sideways(plan, _beside(plan, face, 0), 0, tuning)
+    flux = face_flux(
+        plan.method, frame, waves, rises, base_flux, speed, primitives, sideways, correction, marks, tuning
+    )
+    if ti.static(plan.method.balanced):
+        flux = own * flux + read_flux(plan, face)
     _write_flux(plan, face, flux)
     plan.pool[face.speed] = speed
     return ti.select(tuning.limiting, 1, suspect)
@@ -201,10 +217,10 @@ def _safeguard(plan: Static, face: Record, tuning: Record) -> None:
 def _diffuse(plan: Static, face: Record, tuning: Record) -> None:
     """The viscous terms if there are any, and what they and tracers ask of Δt."""
     cells = [to_primitive(state, tuning.gamma) for state in ti.static(_line(plan, face, 1))]
-    speed = plan.pool[face.speed]
-    plan.pool[face.speed] = pacing_speed(plan.method, speed, cells, tuning)
+    mass, speed = plan.pool[face.values], plan.pool[face.speed]
+    plan.pool[face.speed] = pacing_speed(plan.method, speed, mass, cells, tuning)
     if ti.static(plan.method.viscous):
-        changes, grip = shears(plan, beside_for_shears(plan, face.low, face.axis), 0, tuning), 1.0
+        changes, grip = _shears(plan, face, tuning), 1.0
         if ti.static(plan.method.solid):
             if face.walls.here:
                 grip = grip_of(plan, face)

@@ -50,8 +50,8 @@ def beside_for_shears(plan: Static, low: int, axis: int) -> Rows:
 
 
 @ti.func
-def _shear(plan: Static, addresses: Rows, shift: int) -> Record:
-    rho, normal, own = [_read(plan, part, shift) for part in ti.static(addresses)]
+def shear_of(rho: Rows, normal: Rows, own: Rows) -> Record:
+    """The change in two components of velocity, from the density and their momenta at `beside_face`'s four places."""
     momenta = [ti.Vector([normal[k], own[k]]) for k in ti.static(range(4))]
     changes = [
         (momenta[k + 1] * rho[k] - momenta[k] * rho[k + 1]) * (1.0 / (rho[k] * rho[k + 1])) for k in ti.static((0, 2))
@@ -62,4 +62,7 @@ def _shear(plan: Static, addresses: Rows, shift: int) -> Record:
 @ti.func
 def shears(plan: Static, beside: Rows, shift: int, tuning: Record) -> Rows:
     """As `viscous_flux` takes them."""
-    return [tuning.aspects[t] * _shear(plan, beside[t], shift) for t in ti.static(range(len(beside)))]
+    around = [[_read(plan, part, shift) for part in ti.static(parts)] for parts in ti.static(beside)]
+    return [
+        tuning.aspects[t] * shear_of(around[t][0], around[t][1], around[t][2]) for t in ti.static(range(len(beside)))
+    ]

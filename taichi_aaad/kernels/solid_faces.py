@@ -11,6 +11,7 @@ from ..numerics.walls import area_of, corner_shift, facing, nearness, normal_of,
 from ..problem.grid import GHOSTS
 from .access import in_pool, other_axes
 from .control import BESIDE, Value, Word
+from .sideways import shear_of
 
 _BELOW, _ABOVE = 1, 2
 _PLACES = list(range(1 - GHOSTS, 1 + GHOSTS))
@@ -53,13 +54,20 @@ def _area(plan: Static, low: int, axis: int) -> Vector:
             first = plan.words[Word.SOLID] + low
             for k in ti.static(range(1, plan.dimensions)):
                 first += ((corner >> (k - 1) & 1) - 1) * strides[k]
-            shift = corner_shift([plan.pool[first + offset] for offset in ti.static(_offsets(strides))])
+            distances = [_distance(plan, first + offset) for offset in ti.static(_offsets(strides))]
+            shift = corner_shift(distances)
             for k in ti.static(range(corners)):
                 shifts[k] = ti.select(corner == k, shift, shifts[k])
         area = area_of(shifts)
         for k in ti.static(range(1, plan.dimensions)):
             area[k] *= plan.values[Value.PER_SPACING + axes[k]] / plan.values[Value.PER_SPACING + axis]
     return area
+
+
+@ti.func
+def _distance(plan: Static, address: int) -> Real:
+    distance = plan.pool[address]  # by value, or each use would read it again
+    return distance
 
 
 @macro
@@ -109,10 +117,12 @@ def as_seen(plan: Static, walls: Record, state: Vector, mirrors: int) -> Vector:
     """A state as the face sees it. A slip wall's own face sees all turned to face the wall."""
     flipped = (mirrors ^ mirrors >> 1) & 1 != 0
     if ti.static(plan.method.viscous):
-        return join(state[0], ti.select(flipped, -middle(state), middle(state)), last(state))
+        momentum = ti.select(flipped, -middle(state), middle(state))
+        return join(state[0], momentum, last(state))
     else:
         normal = ti.select(flipped, ti.select(mirrors == _BELOW, walls.below, walls.above), 0.0)
-        return reflected(facing(state, walls.turn), normal)
+        turned = facing(state, walls.turn)
+        return reflected(turned, normal)
 
 
 @ti.func
@@ -137,3 +147,24 @@ def _sideways(plan: Static, cells: Rows, step: int) -> Vector:
     own = ti.Vector([cells[0], cells[0], cells[1], cells[1]])
     beside = own + ti.Vector([-step, step, -step, step])
     return ti.Vector([ti.select(is_solid(plan, beside[k]), own[k], beside[k]) for k in ti.static(range(4))])
+
+
+@ti.func
+def _gripped_shear(plan: Static, face: Record, other: int) -> Vector:
+    step, plane = plan.words[Word.STRIDE + other], plan.words[Word.PLANE]
+    cells = [face.cell - plan.words[Word.STRIDE + face.axis], face.cell]
+    seen = _sideways(plan, cells, step)
+    signs = ti.Vector([ti.select(seen[k] == cells[k // 2], -1.0, 1.0) for k in ti.static(range(4))])
+    rho, normal, own = [
+        ti.Vector([plan.pool[face.source + part * plane + seen[k]] for k in ti.static(range(4))])
+        for part in ti.static((0, 1 + face.axis, 1 + other))
+    ]
+    normal, own = signs * normal, signs * own
+    return shear_of(rho, normal, own)
+
+
+@ti.func
+def shears_in_gas(plan: Static, face: Record, tuning: Record) -> Rows:
+    """As `sideways.shears`, with a solid neighbour moving against its cell, as a no-slip wall's ghost does."""
+    others = other_axes(plan, face.axis)
+    return [tuning.aspects[t] * _gripped_shear(plan, face, others[t]) for t in ti.static(range(len(others)))]

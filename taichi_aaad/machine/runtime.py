@@ -98,6 +98,8 @@ def start(device: Device, threads: int | None = None, needed: int = 0) -> Runtim
             _adopt(device)
         else:
             options: dict[str, Any] = {"cpu_max_num_threads": workers}
+            if device.backend == "cuda":  # these passes take most of the time to compile, and LLVM does their work
+                options["advanced_optimization"] = False
             if not device.pools and not {"TI_DEVICE_MEMORY_GB", "TI_DEVICE_MEMORY_FRACTION"} & set(os.environ):
                 # Taichi's own 1 GB, or room for four panels, but not the whole GPU unless it is needed.
                 reserved = max(needed, min(max(_GB, 4 * needed), resources.DEVICE_SHARE * device.memory or _GB))

@@ -20,7 +20,10 @@ _F32_EXPONENT = 0x7F800000
 
 
 def macro(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Marks plain Python that builds a Taichi expression. It compiles many times faster than a ti.func."""
+    """Marks plain Python that builds a Taichi expression. It compiles many times faster than a ti.func.
+
+    An argument is compiled again for each use, and compiling is quadratic in the size. So name long ones first.
+    """
     function._is_wrapped_kernel = True  # type: ignore[attr-defined]  # or Taichi warns at each call
     return function
 

@@ -11,7 +11,6 @@ import taichi as ti
 from .algebra import Real, Record, Rows, Static, Vector, join, larger, middle, minmod, smaller
 from .antidiffusion import bounded, face_strength
 from .automatic import LIGHTEST_FACE, automatic_amplitudes
-from .aweno import aweno_correction
 from .characteristics import from_degenerate_waves, from_waves, to_waves
 from .gas import to_side
 from .gravity import without_weight
@@ -105,18 +104,18 @@ def face_flux(
     speed: Real,
     primitives: Rows,
     sideways: Rows,
-    fluxes: Rows,
+    correction: Vector,
     marks: Rows,
     tuning: Record,
 ) -> Vector:
-    """The central-upwind flux with a method's terms added, from eight cells' primitives, six F(U) and four marks.
+    """The central-upwind flux with a method's terms added, from eight cells' primitives and four marks.
 
-    `sideways` holds, for each other axis, the density's change along it in the face's two cells.
-    A method uses only some of these, and the compiler drops the rest.
+    `sideways` holds, for each other axis, the density's change along it in the face's two cells, and `correction`
+    the A-WENO terms. A method uses only some of these, and the compiler drops the rest.
     """
     flux = base_flux
     if ti.static(method.order == 5):
-        flux += aweno_correction(fluxes)
+        flux += correction
     degenerate = [middle(waves[method.reach + k]) for k in ti.static((-2, -1, 0))]
     if ti.static(method.adaptive):
         amplitudes = face_strength(marks, tuning.strengths, method.order) * degenerate[1]
@@ -132,11 +131,11 @@ def face_flux(
 
 
 @ti.func
-def pacing_speed(method: Static, speed: Real, cells: Rows, tuning: Record) -> Real:
-    """The speed by which a face limits Δt, from its waves' and its two cells' primitives."""
+def pacing_speed(method: Static, speed: Real, mass: Real, cells: Rows, tuning: Record) -> Real:
+    """The speed by which a face limits Δt, from its waves', its flux of mass and its two cells' primitives."""
     pacing = speed
     if ti.static(method.tracers):
-        pacing = tracer_speed(speed, cells, tuning)
+        pacing = tracer_speed(speed, mass, cells, tuning)
     if ti.static(method.viscous):
         pacing += viscous_speed(cells, tuning)
     return pacing

@@ -7,7 +7,6 @@ So as the flow across a face stops, its flux gives way to the solution of the ac
 import taichi as ti
 
 from .algebra import Real, Record, Rows, Static, Vector, both, dot, fraction, join, larger, last, middle, smaller
-from .aweno import aweno_correction
 from .gas import side_primitive
 from .gravity import round_off_in_pressure
 
@@ -30,14 +29,17 @@ def _acoustic_flux(left: Record, right: Record, low: Vector, high: Vector, push:
 
 
 @ti.func
-def slowed(flux: Vector, sides: Rows, primitives: Rows, fluxes: Rows, gamma: Real, method: Static) -> Vector:
-    """`primitives` are those of the face's two cells, and `fluxes` F(U) in six."""
+def slow_part(sides: Rows, primitives: Rows, correction: Vector, gamma: Real, method: Static) -> Rows:
+    """The share that the method's own flux keeps, and what is added to that.
+
+    `primitives` are those of the face's two cells, and `correction` its A-WENO terms.
+    """
     faces = [side_primitive(side, gamma) for side in ti.static(sides)]
     # Beside much denser gas, waves taken at the mean density make a light side's velocity unstable.
     lighter, heavier = smaller(primitives[0][0], primitives[1][0]), larger(primitives[0][0], primitives[1][0])
     sharp = fraction(heavier / (_SHARP * lighter) - 1.0)
     for side in ti.static(range(2)):
-        for k in ti.static(range(1, flux.n - 1)):
+        for k in ti.static(range(1, method.components - 1)):
             faces[side][k] += sharp * (primitives[side][k] - faces[side][k])
     low, high = faces
     fastest, push, pressures = larger(ti.abs(low[1]), ti.abs(high[1])), last(high) - last(low), last(high) + last(low)
@@ -45,7 +47,7 @@ def slowed(flux: Vector, sides: Rows, primitives: Rows, fluxes: Rows, gamma: Rea
     push = ti.select(still, 0.0, push)
     slow = _acoustic_flux(sides[0], sides[1], low, high, push)
     if ti.static(method.order == 5):
-        slow += aweno_correction(fluxes)
+        slow += correction
     sound = larger(sides[0].impedance * sides[0].volume, sides[1].impedance * sides[1].volume)
     own = smaller((1 / _SLOW) * larger(fastest / sound, ti.abs(push) / pressures), 1.0)
-    return own * flux + (1.0 - own) * slow
+    return own, (1.0 - own) * slow

@@ -59,7 +59,9 @@ def tracer_flux(
     least = smaller(smaller(smaller(fractions[2], fractions[5]), smaller(fractions[3], fractions[4])), bounds[0])
     most = larger(larger(larger(fractions[2], fractions[5]), larger(fractions[3], fractions[4])), bounds[1])
     # The upwind cell's gas that a stage leaves in it, as a flux: it must make up for what is carried off.
-    staying = ti.select(forward, primitives[3][0], primitives[4][0]) * speed * tuning.per_courant - flow
+    # A cell that empties both ways has half as much for each face.
+    share = ti.select(ti.select(forward, -primitives[2][1], primitives[5][1]) > 0.0, 0.5, 1.0) * tuning.per_courant
+    staying = ti.select(forward, primitives[3][0], primitives[4][0]) * speed * share - flow
     room, above, below = smaller(larger(staying, 0.0), _MOST_ROOM * flow), most - upwind, upwind - least
     onward = ti.select(forward, extra, -extra)
     onward = larger(smaller(onward, smaller(flow * above, room * below)), -smaller(flow * below, room * above))
@@ -70,6 +72,8 @@ def tracer_flux(
 
 
 @ti.func
-def tracer_speed(speed: Real, cells: Rows, tuning: Record) -> Real:
+def tracer_speed(speed: Real, mass: Real, cells: Rows, tuning: Record) -> Real:
     """The speed that sets Δt. It is more than `speed` only if a stage could carry gas right through a cell."""
-    return larger(speed, larger(ti.abs(cells[0][1]), ti.abs(cells[1][1])) * (1.2 / tuning.per_courant))
+    emptying = ti.abs(mass) / ti.select(mass > 0.0, cells[0][0], cells[1][0])
+    fastest = larger(larger(ti.abs(cells[0][1]), ti.abs(cells[1][1])), emptying)
+    return larger(speed, fastest * (1.2 / tuning.per_courant))

@@ -4,7 +4,6 @@ The corners of the staircase are moved onto the true surface. That tilts the fac
 walls' own faces along the surface. An `area` is a face's normal times its size, over the size that it had.
 """
 
-from functools import reduce
 from typing import Any
 
 import taichi as ti
@@ -28,11 +27,6 @@ def _signed(values: list[Any], axes: int) -> Any:
     return _mean([-value if (~k & axes).bit_count() % 2 else value for k, value in enumerate(values)])
 
 
-@macro
-def _range_of(values: list[Any]) -> list[Any]:
-    return [reduce(smaller, values), reduce(larger, values)]
-
-
 @ti.func
 def corner_shift(distances: Rows) -> Vector:
     """In cells, from the distances in the cells about the corner. Bit k of a cell's number is its side along axis k."""
@@ -43,7 +37,9 @@ def corner_shift(distances: Rows) -> Vector:
     for mixed in ti.static(range(3, len(distances))):
         if ti.static(mixed.bit_count() > 1):
             twist = larger(twist, ti.abs(_signed(distances, mixed)))
-    least, most = _range_of(distances)
+    least, most = distances[0], distances[0]
+    for distance in ti.static(distances[1:]):
+        least, most = smaller(least, distance), larger(most, distance)
     share = ti.select(both(least < 0.0, most >= 0.0), fraction(2.0 - 2.0 / _SHARP * twist / steepness), 0.0)
     return ti.select(share > 0.0, -share * (_mean(distances) / steepness) * (slope / steepness), 0.0)
 
@@ -68,14 +64,19 @@ def normal_of(area: Vector) -> Vector:
 
 @ti.func
 def reflected(state: Vector, normal: Vector) -> Vector:
-    return join(state[0], middle(state) - 2.0 * dot(middle(state), normal) * normal, last(state))
+    momentum = middle(state)
+    twice = 2.0 * dot(momentum, normal)
+    momentum -= twice * normal
+    return join(state[0], momentum, last(state))
 
 
 @ti.func
 def facing(state: Vector, normal: Vector) -> Vector:
     """Turned the shortest way, so that its first momentum component is the one along `normal`."""
-    into = dot(middle(state), normal)
-    momentum = middle(state) - normal * ((into + state[1]) / (1.0 + normal[0]))
+    momentum = middle(state)
+    into = dot(momentum, normal)
+    turn = (into + state[1]) / (1.0 + normal[0])
+    momentum -= normal * turn
     momentum[0] = into
     return join(state[0], momentum, last(state))
 

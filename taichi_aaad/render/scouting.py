@@ -20,7 +20,8 @@ def scout(
     # A mesh that is shared among ranks may not fit on one, so it is gathered only if it is not the scene's own start.
     state = None if sim.team.size > 1 and sim.time == 0 and sim.begun is None else sim.state
     try:
-        copy = remade(sim, cells=cells, start=state, dt=None, distributed=False)
+        with notices.hushed():
+            copy = remade(sim, cells=cells, start=state, dt=None, distributed=False)
     except InputError:  # a boundary given as arrays fits one mesh only
         notices.say("This scene fits one mesh only, so finding a colour range doubles the wait. --range saves it.")
         copy, refinement = remade(sim, start=state, distributed=False), 1.0

@@ -39,6 +39,7 @@ class Budget:
     live: bool = False
 
 
+@notices.hushed()
 def fitting_cells(scene: Scene, compare: Any, options: dict[str, Any], budget: Budget) -> tuple[int, ...]:
     """Under MPI the leader's measurement stands for every rank's."""
     each = options_of_each(compare, options)

@@ -123,6 +123,8 @@ class Simulation:
             (len(self.scene.tracers), len(balanced), self.scene.solid is not None),
         )
         self._batch, self._first_solid = 1, self._solid
+        if self._solid is not None:
+            self._solid.warn_if_missed(self.scene, self.grid, team)
         if source:
             self.begin(self._state(resampled(), Clock(source.head.time)))
 

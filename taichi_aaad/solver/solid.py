@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base import notices
 from ..base.errors import InputError
 from ..kernels.control import BESIDE, BURIED
 from ..machine.team import Team
@@ -23,6 +24,13 @@ class Solid:
         self.mask = self.distance < 0
         if all(team.gather(bool(self.mask.all()))):
             raise InputError("The solid fills the whole domain. Give a distance that is negative inside it alone.")
+
+    def warn_if_missed(self, scene: Scene, grid: Grid, team: Team) -> None:
+        if scene.solid is not False and not any(team.gather(bool(self.mask.any()))):
+            notices.warn(
+                f"The solid of {scene.name} covers no cell's centre on {grid.label} cells, so the gas does not feel "
+                "it. Use more cells, or a larger solid."
+            )
 
     def marks(self) -> Array:
         """For `kernels.solid_faces`, shaped like `with_ghosts`."""

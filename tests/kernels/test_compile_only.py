@@ -10,11 +10,11 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from support import COMPILERS, require
+from support import require
 
 from taichi_aaad.machine.backends import probe
 
-pytestmark = [COMPILERS, pytest.mark.slow]
+pytestmark = pytest.mark.slow
 SCRIPTS = Path(__file__).with_name("compile_only")
 
 
@@ -49,17 +49,25 @@ def test_every_kernel_compiles_for_cuda(tmp_path):
     assert all(row["spilled_bytes"] == 0 for row in usage.values()), table
 
 
-def test_the_cpu_works_on_faces_in_vectors(tmp_path):
-    """It is easily lost: see kernels/cpu_scratch.py."""
-    script = """
+@pytest.mark.parametrize(
+    ("simulation", "dividing"),
+    [
+        ("'kh', 'aaad5'", 7),  # primitives, steepness, mean gas, WENO, sides, flux and the check of the result
+        ("'cylinder'", 5),  # no steepness or WENO
+        ("'lecoanet'", 8),  # and viscosity, and a tracer's fraction and flux
+        ("'rt3d'", 7),  # or gravity's weights and slow flux
+    ],
+)
+def test_the_cpu_works_on_faces_in_vectors(tmp_path, simulation, dividing):
+    """It is easily lost: see kernels/cpu_scratch.py. The loops that divide are counted."""
+    script = f"""
 import taichi_aaad as aaad
 from taichi_aaad.machine import runtime
 runtime._OPTIONS.update(offline_cache=False, print_kernel_llvm_ir_optimized=True)
-aaad.Simulation("kh", "aaad5", cells=8).step()
+aaad.Simulation({simulation}, cells=16).step()
 """
     python("-c", script, cwd=tmp_path)
     code = max((path.read_text() for path in tmp_path.glob("*.ll")), key=len)
     loops = re.findall(r"^vector\.body\d*:.*?\n\n", code, re.MULTILINE | re.DOTALL)
-    # Primitives, steepness, mean gas, WENO, sides, flux and the check of the result each divide.
-    assert sum(bool(re.search(r"fdiv <\d+ x double>", loop)) for loop in loops) >= 7
+    assert sum(bool(re.search(r"fdiv <\d+ x double>", loop)) for loop in loops) >= dividing
     assert sum(loop.count("fmul <") for loop in loops) > 200

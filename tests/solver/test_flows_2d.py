@@ -161,5 +161,5 @@ def test_the_double_mach_shock_keeps_pace_with_its_boundary():
 )
 def test_every_scene_runs_to_its_end(name):
     scene = aaad.load_scene(name)
-    sim = finished(scene, cells=8 if name == "rayleigh-taylor" else 24)
+    sim = finished(scene, cells={"rayleigh-taylor": 8, "vortex-street": 40}.get(name, 24))
     assert sim.time == scene.end_time and sim.pressure.min() > 0 and np.ptp(sim.density) > 0.01

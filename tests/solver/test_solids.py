@@ -69,24 +69,33 @@ def test_a_wind_along_a_slanted_wall_is_not_disturbed():
     assert abs(state.pressure - 1)[15:25][~state.solid[15:25]].max() < 1e-5
 
 
-@TWO_D
 @slow
-@pytest.mark.parametrize("mask", [False, True])
-def test_a_solid_along_the_faces_is_a_wall(mask):
-    walled = random_scene(3, (16, 13), "wall")
+@pytest.mark.parametrize(
+    ("cells", "scheme", "mask", "more"),
+    [
+        pytest.param((16, 13), "aaad2", False, {}, marks=TWO_D, id="distance"),
+        pytest.param((16, 13), "aaad2", True, {}, marks=TWO_D, id="mask"),
+        pytest.param((16,), "aaad5", False, {"gravity": (-1,), "tracers": {"dye": abs}}, id="1-D, gravity, dye"),
+        pytest.param((16, 13), "aaad5", False, {"viscosity": 0.01}, id="no-slip"),
+        pytest.param((8, 13, 8), "cu2", True, {}, id="3-D"),
+    ],
+)
+def test_a_solid_along_the_faces_is_a_wall(cells, scheme, mask, more):
+    gas = aaad.Simulation(random_scene(3, cells, "no-slip" if "viscosity" in more else "wall", **more), scheme)
+    sizes = [high for _, high in gas.scene.domain]
 
-    def outside(x, y):
-        depth = np.minimum(np.minimum(x, 1 - x), np.minimum(y, 1.3 - y))
+    def outside(*point):
+        depth = np.min([np.minimum(x, size - x) for x, size in zip(point, sizes, strict=True)], axis=0)
         return depth < 0 if mask else depth
 
-    gas = aaad.Simulation(walled)
-    inside = [
-        np.pad(v, 4, constant_values=np.nan) for v in (gas.density, *gas.velocity.transpose(2, 0, 1), gas.pressure)
-    ]
-    sim = aaad.Simulation(aaad.Scene("room", ((-0.25, 1.25), (-0.4, 1.7)), (24, 21), 1, inside, solid=outside))
+    fields = gas.density, *np.moveaxis(gas.velocity, -1, 0), gas.pressure
+    inside = [np.pad(values, 4, constant_values=np.nan) for values in fields]
+    domain = [(-4 * step, size + 4 * step) for size, step in zip(sizes, gas.grid.spacing, strict=True)]
+    sim = aaad.Simulation(aaad.Scene("room", domain, inside[0].shape, 1, inside, solid=outside, **more), scheme)
     gas.run(0.3)
     sim.run(0.3)
-    assert sim.conserved[4:-4, 4:-4] == pytest.approx(gas.conserved, abs=1e-9)
+    room = (slice(4, -4),) * len(cells)
+    assert sim.state.packed(sim.tracers)[room] == pytest.approx(gas.state.packed(gas.tracers), abs=1e-9)
     assert (sim.steps, sim.repairs) == (gas.steps, gas.repairs)
 
 
@@ -199,3 +208,8 @@ def test_a_tunnel_refuses_what_it_cannot_use(solid, message):
 def test_a_solid_may_not_fill_the_domain():
     with pytest.raises(aaad.InputError, match="whole domain"):
         aaad.Simulation(box(blast, lambda x, y: x < 5))
+
+
+def test_a_solid_that_the_mesh_misses_is_reported():
+    with pytest.warns(UserWarning, match="covers no cell's centre on 8x8"):
+        aaad.Simulation(box(blast, lambda x, y: np.hypot(x, y) - 0.1), cells=8)

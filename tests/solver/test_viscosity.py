@@ -147,10 +147,14 @@ def test_anti_diffusion_leaves_a_resolved_layer_to_diffusion(method):
         prandtl=1,
         tracers={"dye": lambda x, y: layer(x, 0)},
     )
-    sim = finished(scene, **method)
-    steepest = np.diff(layer(sim.grid.centres(0), 1)).max()
-    for values in (sim.density / 0.02, sim.velocity[..., 1] / 0.01, sim.tracers["dye"]):
-        assert 0.9 * steepest < np.diff(values[:, 0]).max() < 1.01 * steepest
+
+    def slopes(sim):
+        layers = sim.density / 0.02, sim.velocity[..., 1] / 0.01, sim.tracers["dye"]
+        return np.array([np.diff(values[:, 0]).max() for values in layers])
+
+    found, plain = (slopes(finished(scene, **options)) for options in (method, {**method, "antidiffusion": 0}))
+    steepest = np.diff(layer(scene.grid().centres(0), 1)).max()
+    assert (found > plain - 1e-3 * steepest).all() and (found < 1.01 * steepest).all()
 
 
 @TWO_D

@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import json
 import shutil
 import subprocess
@@ -84,6 +85,28 @@ print(s.time, s.density.shape, s.velocity.shape, s.conserved.shape, s.settings["
     old = aaad.load(DATA / "snapshot_v1.h5")
     found = old.density, old.velocity[..., 0], old.velocity[..., 1], old.pressure
     assert np.allclose(found, slope(*sloping().grid().coordinates()), rtol=1e-14)
+
+
+def furnished():
+    """What snapshot_v2.h5 was made from."""
+    tracers, solid = {"dye": lambda x, y: y}, lambda x, y: np.hypot(x - 1.7, y - 3.25) - 0.15
+    return dataclasses.replace(sloping(), tracers=tracers, solid=solid, viscosity=0.01)
+
+
+def test_a_version_2_snapshot_opens_whole():
+    old, scene = aaad.load(DATA / "snapshot_v2.h5"), furnished()
+    x, y = scene.grid().coordinates()
+    found, gas = np.array([old.density, old.velocity[..., 0], old.velocity[..., 1], old.pressure]), ~old.solid
+    assert old.solid.any() and np.array_equal(old.solid, scene.solid(x, y) < 0)
+    assert found[:, gas] == pytest.approx(np.array(slope(x, y))[:, gas], rel=1e-14)
+    assert old.tracers["dye"][gas] == pytest.approx(y[gas], rel=1e-14) and old.settings["stepping"] == "fast"
+
+
+@pytest.mark.slow
+def test_a_version_2_run_resumes(tmp_path):
+    shutil.copy(DATA / "snapshot_v2.h5", tmp_path / "snapshot_000000.h5")
+    aaad.record(aaad.Simulation(furnished(), stepping="fast"), tmp_path, resume=True)
+    assert np.array_equal(aaad.load(tmp_path).conserved, finished(furnished(), stepping="fast").conserved)
 
 
 def test_a_version_1_run_resumes(tmp_path):
