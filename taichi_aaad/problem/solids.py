@@ -86,7 +86,13 @@ def _snapped(distance: Array) -> Array:
     touching = np.any([beside != inside for axis in range(distance.ndim) for beside in _shifted(inside, axis)], axis=0)
     along = touching & (level >= distance.ndim - 1)
     near = _summed(along.astype(np.int16), range(distance.ndim), _BLUR + 1) > 0  # to take in its corners
-    return np.where(along | (near & ~_stepped(inside) & (abs(distance) < _BLUR + 1)), 0.5 - inside, distance)
+    return np.where(along | (near & ~_stepped(inside) & (abs(distance) < _BLUR + 1)), _to_faces(inside), distance)
+
+
+def _to_faces(mask: Array) -> Array:
+    """The distance to the mask's own steps, as far as the second cell. A level one would be drawn as a thick rim."""
+    around = _summed(mask.astype(np.int16), range(mask.ndim), 1)
+    return (0.5 - mask) * np.where((around == 0) | (around == 3**mask.ndim), 3, 1)
 
 
 def _stepped(mask: Array) -> Array:
@@ -110,7 +116,7 @@ def _from_mask(mask: Array) -> Array:
             blurred = 0.5 * blurred + 0.25 * np.add(*_shifted(blurred, axis))
     smooth = 8 / 3 * blurred  # of slope 1 at a straight wall
     smooth = np.where(mask, np.minimum(smooth, -0.01), np.maximum(smooth, 0.01))
-    return np.where(_stepped(mask), smooth, 0.5 - mask)
+    return np.where(_stepped(mask), smooth, _to_faces(mask))
 
 
 def _summed(values: Array, axes: Sequence[int], reach: int) -> Array:

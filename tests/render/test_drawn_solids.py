@@ -107,6 +107,16 @@ def test_a_solid_has_a_round_outline_and_no_halo(tmp_path):
         assert abs(pixels[disc(x, y) < -3.5 / 400] - SOLID).max() <= 1
 
 
+@pytest.mark.parametrize("mask", [False, True])
+def test_a_straight_wall_has_a_thin_rim_on_a_fine_mesh(tmp_path, mask):
+    def slab(x, y):
+        return x > 0.5 if mask else 0.5 - x + 0 * y
+
+    scene = aaad.Scene("a", ((0, 1), (0, 1)), (200, 200), 1, (1, 0, 0, 1), solid=slab)
+    aaad.plot(aaad.Simulation(scene), tmp_path / "a.png", bare=True, size=(400, 400))
+    assert abs(np.asarray(Image.open(tmp_path / "a.png").convert("RGB")).astype(int)[:, 203:] - SOLID).max() <= 1
+
+
 def test_a_solid_in_1d_is_a_band_and_a_gap_in_the_curve(tmp_path):
     scene = aaad.Scene("a", ((0, 1),), (40,), 1, lambda x: (1 + x, 1, 1), solid=lambda x: abs(x - 0.5) - 0.1)
     aaad.plot(aaad.Simulation(scene), tmp_path / "a.png", bare=True, size=(200, 100))
