@@ -28,12 +28,14 @@ class Piece(NamedTuple):
 
 PIECES = {
     "kelvin-helmholtz": Piece("kh", 448, {"field": "density,ink", "until": 3.2}, 0.78, movie=True),
-    "rayleigh-taylor-multimode": Piece("rayleigh-taylor-multimode", 528, {"field": "ink"}, 0.9, movie=True),
-    "shock-bubble": Piece("shock-bubble", 504, {}),
+    "rayleigh-taylor-multimode": Piece("rayleigh-taylor-multimode", 480, {"field": "ink", "until": 4}),
+    "shock-bubble": Piece("shock-bubble", 448, {}),
     "rayleigh-taylor": Piece("rt", 112, {"compare": "cu2,aaad2", "until": 2.2}),
     "richtmyer-meshkov": Piece("rm", 392, {"field": "ink"}),
-    "double-mach": Piece("dmr", 780, {}),
+    "double-mach": Piece("dmr", 676, {}),
     "sedov": Piece("sedov", 224, {"field": "density,temperature", "log": True}),
+    "wind-tunnel": Piece("schardin", 448, {"field": "schlieren"}),
+    "plume": Piece("rt3d", 56, {}),
     "lax": Piece("lax", 200, {"compare": "cu2,aaad2", "theme": "light", "stepping": "paper"}),
 }
 ANIMATED = "kelvin-helmholtz"  # the README's first picture
