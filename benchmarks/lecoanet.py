@@ -7,7 +7,7 @@ import taichi_aaad as aaad
 REYNOLDS, TIME, FINE = 1e4, 3, 256
 MESHES = {"cu2": (32, 48, 64, 96, 128, 192), "aaad2": (32, 48, 64, 96, 128, 192)}
 MESHES |= dict.fromkeys(("aweno5", "aaad5"), (32, 48, 64, 96, 128))
-TARGETS = (0.01, 0.005)
+TARGETS = (0.04, 0.015)
 
 
 def dye(scheme: str, cells: int) -> np.ndarray:

@@ -27,8 +27,8 @@ def operations(code: str) -> float:
     for loop in re.findall(r"^vector\.body\d*:.*?\n\n", code, re.MULTILINE | re.DOTALL):
         found = len(re.findall(r"= (?:fadd|fsub|fmul|fdiv|fcmp \w+) <|call <\d+ x double> @llvm\.sqrt", loop))
         if found:
-            lanes = int(re.findall(r"%index\.next[\w.]* = add [\w ]*%[\w.]+, (\d+)", loop)[-1])
-            vectors = lanes / int(re.findall(r"<(\d+) x double>", loop)[0])  # LLVM unrolls
+            strides = re.findall(r"%index\.next[\w.]* = add [\w ]*%[\w.]+, (\d+)", loop)  # LLVM unrolls most
+            vectors = int(strides[-1]) / int(re.findall(r"<(\d+) x double>", loop)[0]) if strides else 1
             counts.append((found / vectors, loop.count("store <") / vectors))
     (primitives, _), faces, per_cell = counts[0], counts[1:-3], counts[-3:]
     # WENO's loop runs once for each of the four waves, unless LLVM has made four of it.
