@@ -40,7 +40,7 @@ class Dashboard:
         keys = (
             KEYS
             if dimensions < 3
-            else [*_KEYS_IN_3D, *(row for row in KEYS if "drag" not in row[0] and "ink" not in row[1])]
+            else [*_KEYS_IN_3D, *(row for row in KEYS if row[0] not in ("drag", "right") and "ink" not in row[1])]
         )
         self.box, self.theme, self.parameters = box, theme, parameters
         keys_at = _SLIDER_LINES * (len(parameters) + 1) + 0.5
