@@ -17,6 +17,9 @@ VACUUM = 1e-6
 _STEEP = 64.0
 # And where gas parts so fast that ρ·Δu² over four cells passes this many times its pressure: upwinding cools it.
 _PARTING = 4.0
+# Steps are longer than the proof of positivity allows, which tells ahead of a strong shock. So where cells meet at
+# this share of the wave speed, a limited update keeps this share of the Rusanov update's pressure.
+_MEETING, _KEPT = 0.2, 0.5
 
 
 @ti.func
@@ -57,12 +60,13 @@ def _share_at_floor(safe: Vector, wanted: Vector, floor: Real, gamma: Real) -> R
 
 
 @ti.func
-def _admissible_share(safe: Vector, push: Vector, gamma: Real, round_off: Real) -> Real:
-    """How much of `push` the state `safe` can take."""
+def _admissible_share(safe: Vector, push: Vector, gamma: Real, round_off: Real, kept: Real) -> Real:
+    """How much of `push` the state `safe` can take, and still have the share `kept` of its pressure."""
     for_density = _safe_share(safe[0], safe[0] + push[0], _floor(safe[0], 0.0))
     wanted = safe + for_density * push
     start, end = to_primitive(safe, gamma), to_primitive(wanted, gamma)
-    floor = _floor(last(start), _LIMITED_NOISE * round_off * larger(last(safe), last(wanted)))
+    least = larger(kept * last(start), _LIMITED_NOISE * round_off * larger(last(safe), last(wanted)))
+    floor = _floor(last(start), least)
     share = _safe_share(last(start), last(end), floor)
     # Pressure is concave, so that line errs on the safe side: so far that it would brake gas leaving a wall.
     if both(share > 0.0, share < 1.0):
@@ -96,7 +100,8 @@ def limit_flux(flux: Vector, left: Vector, right: Vector, tuning: Record) -> Vec
     left_flux, right_flux = euler_flux(left, low), euler_flux(right, high)
     rusanov = 0.5 * (left_flux + right_flux - speed * (right - left))
     excess = flux - rusanov
-    left_share = _admissible_share(left - reach * (rusanov - left_flux), -reach * excess, gamma, tuning.round_off)
-    right_share = _admissible_share(right + reach * (rusanov - right_flux), reach * excess, gamma, tuning.round_off)
+    kept, round_off = ti.select(low[1] - high[1] > _MEETING * speed, _KEPT, 0.0), tuning.round_off
+    left_share = _admissible_share(left - reach * (rusanov - left_flux), -reach * excess, gamma, round_off, kept)
+    right_share = _admissible_share(right + reach * (rusanov - right_flux), reach * excess, gamma, round_off, kept)
     share = smaller(left_share, right_share)
     return ti.select(share < 1.0, rusanov + share * excess, flux), left_share < 1.0, right_share < 1.0

@@ -73,7 +73,8 @@ def test_a_2d_scene_in_each_plane_gives_the_2d_result(axes, method):
 @pytest.mark.parametrize("axes", [(0, 1), (0, 2), (1, 2)])
 def test_so_does_one_with_gravity_viscosity_a_tracer_and_every_side(axes):
     sides = (("no-slip", "open"), ("free", "wall"))
-    method = {**METHODS["auto2"], "dt": 5e-3}  # diffusion along a third axis would shorten Δt
+    # Diffusion along a third axis would shorten Δt. A tracer's limiter heeds the summed CFL number, here the same.
+    method = {**METHODS["auto2"], "dt": 5e-3, "stepping": "fast"}
     assert_laid_alike(random_scene(3, (19, 14), sides, gravity=(0.3, -1), **RICH), axes, method)
 
 
