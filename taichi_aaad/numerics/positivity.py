@@ -100,7 +100,8 @@ def limit_flux(flux: Vector, left: Vector, right: Vector, tuning: Record) -> Vec
     left_flux, right_flux = euler_flux(left, low), euler_flux(right, high)
     rusanov = 0.5 * (left_flux + right_flux - speed * (right - left))
     excess = flux - rusanov
-    kept, round_off = ti.select(low[1] - high[1] > _MEETING * speed, _KEPT, 0.0), tuning.round_off
+    margin = smaller(_KEPT, 1.5 * (gamma - 1.0))  # in nearly isothermal gas it would only smear the density
+    kept, round_off = ti.select(low[1] - high[1] > _MEETING * speed, margin, 0.0), tuning.round_off
     left_share = _admissible_share(left - reach * (rusanov - left_flux), -reach * excess, gamma, round_off, kept)
     right_share = _admissible_share(right + reach * (rusanov - right_flux), reach * excess, gamma, round_off, kept)
     share = smaller(left_share, right_share)
